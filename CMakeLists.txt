@@ -1,0 +1,38 @@
+cmake_minimum_required(VERSION 3.21)
+project(linewise VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Elliptic solvers on structured grids, built on distributed line solves")
+
+option(LINEWISE_LINESOLVERS_ONLY "Build the line solvers alone: MPI and Highway, no Trilinos" OFF)
+option(LINEWISE_BUILD_COMMAND "Build the linewise command" ${PROJECT_IS_TOP_LEVEL})
+option(LINEWISE_BUILD_TESTS "Build the tests and the examples" ${PROJECT_IS_TOP_LEVEL})
+option(LINEWISE_WARNINGS_AS_ERRORS "Stop at a compiler warning in the source" OFF)
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+
+include(cmake/layers.cmake)
+
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED COMPONENTS CXX)
+
+if(LINEWISE_BUILD_TESTS)
+  enable_testing()
+  include(cmake/testing.cmake)
+endif()
+
+add_subdirectory(linesolvers)
+if(NOT LINEWISE_LINESOLVERS_ONLY)
+  add_subdirectory(framework)
+  add_subdirectory(operators)
+  add_subdirectory(drivers)
+endif()
+
+if(LINEWISE_BUILD_TESTS)
+  add_subdirectory(tests)
+endif()

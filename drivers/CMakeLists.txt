@@ -1,0 +1,13 @@
+if(LINEWISE_BUILD_COMMAND)
+  find_package(fmt REQUIRED)
+  linewise_add_layer(drivers STATIC version.cpp)
+  set_source_files_properties(version.cpp PROPERTIES
+    COMPILE_DEFINITIONS LINEWISE_VERSION="${PROJECT_VERSION}")
+  target_link_libraries(linewise_drivers PUBLIC linewise::operators fmt::fmt)
+  add_subdirectory(files)
+  add_subdirectory(command)
+  add_subdirectory(bench)
+endif()
+if(LINEWISE_BUILD_TESTS)
+  add_subdirectory(examples)
+endif()

@@ -1,0 +1,7 @@
+#include <linewise/drivers/version.hpp>
+
+namespace linewise {
+
+std::string_view version() { return LINEWISE_VERSION; }
+
+}  // namespace linewise

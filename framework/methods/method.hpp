@@ -1,0 +1,107 @@
+// The interface of every method for A u = f, and the table that finds one by name.
+#pragma once
+
+#include <linewise/framework/discrete/discrete_operator.hpp>
+#include <linewise/framework/methods/options.hpp>
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace linewise {
+
+/// When one call of a method may stop.
+struct Goal {
+  double tolerance = 1e-8;  ///< for the residual, relative to the right-hand side of this call
+  int max_iterations = 200;
+};
+
+/// Why a method or a solve stopped.
+enum class Status {
+  converged,       ///< the relative residual meets the tolerance
+  round_off,       ///< it does not, but the backward error is under 1e-14 and no longer falls
+  max_iterations,  ///< the iterations ran out
+  stagnated,
+  diverged
+};
+
+struct History {
+  Status status = Status::converged;
+  int iterations = 0;  ///< 0 for a direct method; the largest over the harmonics for a Fourier one
+  std::vector<double> residuals = {};  ///< relative, after each iteration at which they are known
+  std::vector<int> harmonic_iterations = {};
+};
+
+/// Every call is collective. A LinearSolver checks what a method returns, and refines it.
+class Method {
+ public:
+  virtual ~Method() = default;
+
+  /// Does all the work that depends on the operator alone. A second call reuses the storage.
+  virtual void set_up() = 0;
+
+  /// Solves A u = f from u = 0, and allocates nothing; `u` may be `f`. If A is singular, f has sum
+  /// 0, and u is any solution of A u = f - c * volume, for the c with which there is one (0 if A is
+  /// symmetric). The history stays valid until the next call.
+  virtual const History& solve(ConstFieldView f, FieldView u, const Goal& goal) = 0;
+
+  /// u = M f for a fixed linear M near the inverse of A: one cycle, for multigrid.
+  virtual void precondition(ConstFieldView f, FieldView u) { solve(f, u, Goal{}); }
+
+  /// A few words on how the method works on this operator, after set_up.
+  virtual std::string remark() const { return {}; }
+};
+
+/// The ranks that a method is to run on.
+struct RankRequest {
+  int ranks = 1;
+  std::optional<ProcessShape> shape = {};  ///< if the user has fixed it
+};
+
+enum class LineStructure {
+  toeplitz,  ///< every line is Toeplitz but for its end rows
+  general,   ///< some line is not, so a Toeplitz solver is refused
+  mixed      ///< a Toeplitz solver gets the lines that it can take, and a general one the rest
+};
+
+/// How a method would run.
+struct MethodPlan {
+  ProcessShape process_grid = {1, 1, 1};
+  LineStructure lines = LineStructure::general;
+  std::string why_not_toeplitz = {};  ///< a clause: "the lines along y are stretched"
+  double bytes_per_unknown = 0;       ///< the method's own storage, beside A, f and u
+};
+
+/// Why a method cannot run, as a clause: "it needs a separable operator, and ...".
+struct Refusal {
+  std::string reason;
+};
+
+/// What a method is built from. The line solver has been chosen: `options` holds no "auto".
+struct MethodSetting {
+  std::shared_ptr<const DiscreteOperator> matrix;
+  SolverOptions options;
+  LineSolverEntry line_solver;
+  LineSolverEntry general_line_solver;  ///< `line_solver`, unless that is for Toeplitz lines only
+};
+
+struct MethodEntry {
+  std::string name;
+  std::string description;
+  /// Needs no communication, and O(n) work and storage for n points along an axis.
+  std::function<std::variant<MethodPlan, Refusal>(const OperatorOutline&, const RankRequest&,
+                                                  const SolverOptions&)>
+      plan;
+  /// Collective. The operator is distributed over a process grid that `plan` accepts.
+  std::function<std::unique_ptr<Method>(const MethodSetting&)> create;
+};
+
+using MethodRegistry = Registry<MethodEntry>;
+
+/// The methods that come with linewise, fastest first: "auto" takes the first that applies.
+MethodRegistry builtin_methods();
+
+}  // namespace linewise

@@ -1,0 +1,37 @@
+// The choices that steer a solve. They have the names of the keys under `solver` in a deck.
+#pragma once
+
+#include <linewise/linesolvers/line_solver.hpp>
+
+#include <functional>
+#include <optional>
+#include <string>
+
+namespace linewise {
+
+/// The Krylov method around a multigrid cycle.
+enum class Krylov { automatic, none, cg, gmres, bicgstab };
+
+/// The order in which a multigrid cycle visits its levels.
+enum class Cycle { v, w };
+
+/// An iteration, or a harmonic, has ended.
+struct Progress {
+  int iteration = 0;
+  std::optional<double> relative_residual = {};  ///< if the method knows it
+  std::optional<double> fraction_done = {};      ///< if the method knows it
+};
+
+struct SolverOptions {
+  std::string method = "auto";
+  std::string line_solver = "auto";
+  Exchange exchange = LineOptions{}.exchange;
+  double tolerance = 1e-8;  ///< for the relative residual
+  int max_iterations = 200;
+  Krylov krylov = Krylov::automatic;
+  Cycle cycle = Cycle::v;
+  int sweeps = 1;  ///< of multigrid's smoother, before and after each coarse correction
+  std::function<void(const Progress&)> on_progress = {};  ///< may be called on any rank
+};
+
+}  // namespace linewise

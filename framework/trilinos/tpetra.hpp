@@ -1,0 +1,42 @@
+// Our fields, operators and methods as Tpetra objects. Nothing is copied.
+//
+// Tpetra starts Kokkos when the first map is made, unless the program has done so.
+#pragma once
+
+#include <linewise/framework/grid/field.hpp>
+#include <linewise/framework/methods/method.hpp>
+
+#include <Tpetra_Map.hpp>
+#include <Tpetra_MultiVector.hpp>
+#include <Tpetra_Operator.hpp>
+
+#include <functional>
+#include <memory>
+
+namespace linewise {
+
+using TpetraMap = Tpetra::Map<>;
+using TpetraVector = Tpetra::MultiVector<double>;
+using TpetraOperator = Tpetra::Operator<double>;
+
+/// Collective. The map of our fields: contiguous, rank by rank, each block in packed order.
+Teuchos::RCP<const TpetraMap> contiguous_map(const Distribution& distribution);
+
+/// A vector on a contiguous map that shares the memory of the packed `block`.
+Teuchos::RCP<TpetraVector> as_tpetra(FieldView block, const Teuchos::RCP<const TpetraMap>& map);
+
+/// A linear map y = action(x) between packed blocks of `count` unknowns, which never overlap.
+using BlockAction = std::function<void(ConstFieldView x, FieldView y)>;
+
+/// The operator that applies `action` to each column of a vector on `map`.
+Teuchos::RCP<TpetraOperator> as_tpetra(BlockAction action, const Indices& count,
+                                       const Teuchos::RCP<const TpetraMap>& map);
+
+/// Collective. The operator on its contiguous map.
+Teuchos::RCP<TpetraOperator> as_tpetra(const std::shared_ptr<const DiscreteOperator>& matrix);
+
+/// Collective. The method as a preconditioner, on the contiguous map of `distribution`.
+Teuchos::RCP<TpetraOperator> as_tpetra(const std::shared_ptr<Method>& method,
+                                       const Distribution& distribution);
+
+}  // namespace linewise

@@ -1,0 +1,69 @@
+// The interface of every line solver, and the table that finds one by name.
+#pragma once
+
+#include <linewise/linesolvers/line_matrices.hpp>
+#include <linewise/linesolvers/registry.hpp>
+#include <linewise/linesolvers/row_split.hpp>
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+
+namespace linewise {
+
+/// How the dichotomy solvers sum across ranks.
+enum class Exchange {
+  dichotomy,  ///< levels of sum-reductions onto the middle rank of each range
+  scan,       ///< a prefix scan, which a line leaves once its weight is below round-off
+  tuned       ///< whichever is faster on this communicator, timed in set-up
+};
+
+struct LineOptions {
+  Exchange exchange = Exchange::dichotomy;
+};
+
+/// What the last factoring and the last solve found. It is the same on every rank.
+struct LineDiagnostics {
+  bool dominant = true;     ///< whether every matrix is diagonally dominant
+  double growth_bound = 1;  ///< the a-priori bound on the growth of rounding errors
+  int refinements = 0;      ///< steps of iterative refinement in the last solve
+  bool pivoted = false;     ///< whether the last solve fell back to the pivoting path
+  /// For a line whose row sums are all zero, the constant that the last solve took from its
+  /// right-hand side, at [line + lines * plane]. Empty if the batch has no such line.
+  std::span<const double> removed_constants = {};
+};
+
+/// Solves a batch of tridiagonal systems whose rows are split over ranks. Every call is
+/// collective, and an error is thrown on all ranks.
+class LineSolver {
+ public:
+  virtual ~LineSolver() = default;
+
+  /// Does all the work that depends on the matrices alone, and keeps no pointer to them. Call it
+  /// again when they change: a batch of the same kind and size reuses the storage.
+  virtual void factor(const LineMatrices& matrices) = 0;
+
+  /// Replaces the right-hand sides with the solutions, and allocates nothing. A line whose row
+  /// sums are all zero loses the constant that makes it solvable, and gets a solution of mean 0.
+  virtual void solve(LineView values) = 0;
+
+  virtual LineDiagnostics diagnostics() const { return {}; }
+};
+
+using LineSolverFactory =
+    std::function<std::unique_ptr<LineSolver>(const RowSplit&, const LineOptions&)>;
+
+struct LineSolverEntry {
+  std::string name;
+  std::string description;
+  LineSolverFactory create;
+  bool toeplitz_only = false;  ///< whether all rows but the first and the last must be equal
+};
+
+using LineSolverRegistry = Registry<LineSolverEntry>;
+
+/// The line solvers that come with linewise.
+LineSolverRegistry builtin_line_solvers();
+
+}  // namespace linewise

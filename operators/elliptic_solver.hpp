@@ -1,0 +1,106 @@
+// From a grid, an equation and boundary conditions to a solution. This is the one header that most
+// programs need. An InputError names its subject as a deck would: "equation.conductivity.x",
+// "boundary.y_max" (always a side), "solver.method".
+#pragma once
+
+#include <linewise/framework/methods/linear_solver.hpp>
+#include <linewise/operators/boundary.hpp>
+#include <linewise/operators/equation.hpp>
+#include <linewise/operators/grid.hpp>
+
+#include <memory>
+#include <optional>
+
+namespace linewise {
+
+struct Problem {
+  Grid grid;
+  Equation equation = {};
+  Boundary boundary = {};
+};
+
+/// How the points of the grid are dealt to the ranks. What is left empty, linewise chooses.
+struct Decomposition {
+  std::optional<ProcessShape> process_grid = {};
+  /// This rank's place in `process_grid`; by default the first axis is the fastest.
+  std::optional<PerAxis<int>> coordinates = {};
+  /// This rank's count of points along each axis, the boundary included; needs `process_grid`.
+  std::optional<Indices> local_points = {};
+};
+
+/// The tables in which names are looked up. Add to them to plug in parts of your own.
+struct Tables {
+  OperatorRegistry operators = builtin_operators();
+  SolverTables solvers = {};
+};
+
+/// How a problem would be solved.
+struct Plan {
+  Lattice unknowns;
+  MethodChoice choice;
+  Index most_unknowns_on_a_rank = 0;
+  double bytes = 0;  ///< an estimate of the solver's storage, summed over the ranks
+};
+
+/// Collective on `comm`, which need not have `ranks.ranks` ranks. Checks the problem and chooses
+/// the method, and stores nothing of the size of the grid. Throws InputError if a rank's unknowns
+/// would outnumber Tpetra's local indices.
+Plan plan(MPI_Comm comm, const Problem& problem, const SolverOptions& options,
+          const RankRequest& ranks, const Tables& tables = {});
+
+/// The distance from a reference; for a singular problem, after the means are matched.
+struct ErrorNorms {
+  double max = 0;
+  double l2 = 0;  ///< the volume-weighted root mean square
+};
+
+/// Set up once, solve many times. Every call but the plain getters is collective. Views hold this
+/// rank's `block()` of points, with any strides.
+class EllipticSolver {
+ public:
+  /// Discretises the problem, sets up the method, and loads the source and the boundary data.
+  EllipticSolver(MPI_Comm comm, const Problem& problem, const SolverOptions& options = {},
+                 const Decomposition& decomposition = {}, const Tables& tables = {});
+  EllipticSolver(EllipticSolver&&) noexcept;
+  EllipticSolver& operator=(EllipticSolver&&) noexcept;
+  ~EllipticSolver();
+
+  /// This rank's points, in the indices of an array of `grid.points()` entries.
+  const Box& block() const;
+
+  /// Samples the source and the boundary data again: their functions may depend on the time.
+  void load();
+  /// The same, with `source` in place of the equation's.
+  void load(ConstFieldView source);
+
+  /// Sets the solution that Start::previous begins from. Errors name "solver.initial_guess".
+  void set_initial_guess(const Values& guess);
+
+  /// Solves for what was loaded last, and keeps the solution.
+  const Result& solve(Start start = Start::zero);
+
+  /// One time step: load(source), solve(start), copy_solution(solution). The two may be one array.
+  const Result& solve(ConstFieldView source, FieldView solution, Start start = Start::zero);
+
+  /// Fills every point of the block: Dirichlet points and the repeat of a periodic axis too.
+  void copy_solution(FieldView solution) const;
+
+  /// Over all points. Errors name "reference.solution".
+  ErrorNorms error_against(const Values& reference) const;
+
+  /// The integral of k du/dn over each side.
+  PerSide<double> boundary_flux() const;
+
+  /// The wall-clock seconds that this rank spent on discretising and on the last load.
+  double assemble_seconds() const;
+
+  /// The layer below: the method that was chosen, the discrete operator and its distribution.
+  LinearSolver& linear_solver();
+  const LinearSolver& linear_solver() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace linewise

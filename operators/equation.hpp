@@ -1,0 +1,49 @@
+// Equations by name. Each is a case of  -div(k grad u) + v . grad u + c u = f.
+#pragma once
+
+#include <linewise/linesolvers/registry.hpp>
+#include <linewise/operators/values.hpp>
+
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace linewise {
+
+/// One value for all axes, or one for each. An array holds one value a cell in either layout.
+using Conductivity = std::variant<Values, PerAxis<Values>>;
+
+/// An equation as its user states it. What the operator does not take must stay empty.
+struct Equation {
+  std::string operator_name = "poisson";
+  Values source = {};
+  std::optional<Conductivity> conductivity = {};
+  std::optional<Values> reaction = {};
+  std::optional<PerAxis<Values>> velocity = {};
+  std::map<std::string, Values> parameters = {};  ///< for an operator of your own
+};
+
+/// k, v and c.
+struct Coefficients {
+  Conductivity conductivity = Values(1.0);
+  PerAxis<Values> velocity = {};
+  Values reaction = {};
+};
+
+struct OperatorEntry {
+  std::string name;
+  std::string description;
+  /// What it takes beside the source: "conductivity", "reaction", "velocity", or its parameters.
+  std::vector<std::string> takes;
+  std::function<Coefficients(const Equation&)> create;
+};
+
+using OperatorRegistry = Registry<OperatorEntry>;
+
+/// poisson, helmholtz, diffusion and convection-diffusion.
+OperatorRegistry builtin_operators();
+
+}  // namespace linewise

@@ -1,0 +1,75 @@
+// A structured grid: its axes, its geometry, and where its values sit.
+#pragma once
+
+#include <linewise/framework/grid/axis.hpp>
+
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace linewise {
+
+enum class Layout {
+  vertex,  ///< on the grid lines: cells + 1 points along an axis, the boundary included
+  cell     ///< midway between the grid lines
+};
+
+enum class Geometry {
+  cartesian,     ///< x y, or x y z
+  axisymmetric,  ///< r z
+  cylindrical    ///< r theta, or r theta z
+};
+
+/// The grid lines along one axis: `points` if there are any, or else `cells` cells that `map`
+/// places between `from` and `to`.
+struct GridAxis {
+  double from = 0;
+  double to = 1;
+  Index cells = 0;
+  std::function<double(double)> map = {};  ///< increases from [0, 1] onto [0, 1]; empty: uniform
+  std::vector<double> points = {};
+};
+
+inline constexpr Index max_cells_per_axis = Index{1} << 24;
+
+class Grid {
+ public:
+  /// Takes 2 or 3 axes. Throws InputError about "grid.x.cells", "grid.r.map" and the like.
+  explicit Grid(const std::vector<GridAxis>& axes, Layout layout = Layout::vertex,
+                Geometry geometry = Geometry::cartesian);
+
+  int dimensions() const { return dimensions_; }
+  Layout layout() const { return layout_; }
+  Geometry geometry() const { return geometry_; }
+
+  /// "x", "r", "theta" and so on.
+  std::string name(Axis axis) const;
+  /// "x_min", "r_max" and so on.
+  std::string name(Side side) const;
+
+  /// The counts of cells, and of the entries of an array on this grid. In 2D the third are 1.
+  Indices cells() const;
+  Indices points() const;
+
+  /// Grid line `i`, from 0 to the number of cells.
+  double line(Axis axis, Index i) const;
+  /// The width of cell `i`. On a uniform axis all widths have the same bits.
+  double width(Axis axis, Index i) const;
+  /// The coordinate of array entry `i`; 0 along the third axis in 2D.
+  double coordinate(Axis axis, Index i) const;
+
+ private:
+  struct Lines {
+    double from = 0;
+    double to = 1;
+    Index cells = 1;
+    std::vector<double> stretched = {};  // empty on a uniform axis
+  };
+
+  int dimensions_;
+  Layout layout_;
+  Geometry geometry_;
+  PerAxis<Lines> lines_;
+};
+
+}  // namespace linewise

@@ -1,0 +1,3 @@
+add_subdirectory(separable)
+add_subdirectory(multigrid)
+add_subdirectory(trilinos)
