@@ -1,0 +1,22 @@
+// Arrays from files: .npy, .h5, the .vtr and .vts that we write, and text tables of any other name.
+// Nothing here communicates, so call it inside `collectively`. An error is an InputError whose
+// subject is the path, or PATH:LINE.
+#pragma once
+
+#include <linewise/operators/values.hpp>
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace linewise {
+
+/// An array of 1 to 3 dimensions; a table of one column has one. `dataset` names the array in an
+/// HDF5 file, and may be empty if we wrote the file or if it holds no other. A binary file is read
+/// only where the result is asked for entries, which need not be finite.
+GridArray read_array(const std::filesystem::path& path, const std::string& dataset = {});
+
+/// All entries of an array that is one row or one column, such as the points of an axis.
+std::vector<double> read_list(const std::filesystem::path& path, const std::string& dataset = {});
+
+}  // namespace linewise

@@ -1,0 +1,38 @@
+// A solution as the writers of files and pictures take it.
+#pragma once
+
+#include <linewise/framework/grid/field_view.hpp>
+#include <linewise/operators/grid.hpp>
+
+#include <mpi.h>
+
+#include <variant>
+
+namespace linewise {
+
+/// The size of a tridiagonal result, which is the array [rows, systems].
+struct SeriesShape {
+  Index rows = 0;
+  Index systems = 1;
+};
+
+/// The blocks of the ranks tile the array; any of them may be empty.
+struct DistributedSolution {
+  MPI_Comm comm;
+  std::variant<Grid, SeriesShape> domain;
+  Box block;              ///< this rank's entries; `count.third` is 1 unless the grid is 3D
+  ConstFieldView values;  ///< of the counts of `block`, with any strides
+
+  /// The grid, or null for a tridiagonal result.
+  const Grid* grid() const { return std::get_if<Grid>(&domain); }
+
+  int dimensions() const { return grid() != nullptr ? grid()->dimensions() : 2; }
+
+  Indices shape() const {
+    if (grid() != nullptr) return grid()->points();
+    const SeriesShape& series = std::get<SeriesShape>(domain);
+    return {series.rows, series.systems, 1};
+  }
+};
+
+}  // namespace linewise
