@@ -22,4 +22,10 @@ std::string read_text_file(const std::filesystem::path& path, std::size_t max_by
 /// One too large for a double is infinite. The locale plays no part.
 std::optional<double> parse_number(std::string_view text);
 
+/// With A to Z made small.
+std::string lower_case(std::string_view text);
+
+/// The start of `text`, in quotes and without control characters, for a message.
+std::string excerpt(std::string_view text);
+
 }  // namespace linewise

@@ -17,6 +17,7 @@ struct PictureNotes {
   std::vector<double> residual_history = {};  ///< relative; entry 0 is that of the start
   std::vector<int> harmonic_iterations = {};  ///< drawn in place of the history, if there are any
   double tolerance = 0;                       ///< marked on the history, if above 0
+  int iterations = 0;  ///< tells whether the history has an entry for each iteration
 };
 
 /// Throws unless the extension is .png or .svg, this build has Cairo, and the file can be made.

@@ -1,0 +1,66 @@
+#include <linewise/drivers/files/formats.hpp>
+#include <linewise/drivers/files/read/point_list.hpp>
+#include <linewise/drivers/files/read/stored_array.hpp>
+#include <linewise/drivers/files/text.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+namespace linewise {
+namespace {
+
+// The index of each distinct number of a column, counted in rising order.
+std::map<double, Index> indices_along(std::span<const double> rows, Index columns, Index column) {
+  std::map<double, Index> indices;
+  for (Index at = column; at < std::ssize(rows); at += columns) indices.try_emplace(rows[at]);
+  Index next = 0;
+  for (auto& [coordinate, index] : indices) index = next++;
+  return indices;
+}
+
+}  // namespace
+
+bool names_point_list(std::span<const std::string_view> header, Index columns) {
+  constexpr std::array<std::string_view, 5> geometries{"x y", "x y z", "r z", "r theta",
+                                                       "r theta z"};
+  if (std::ssize(header) != columns || lower_case(header.back()) != solution_column) return false;
+  const std::string axes = lower_case(fmt::format("{}", fmt::join(header.first(columns - 1), " ")));
+  return std::ranges::count(geometries, axes) > 0;
+}
+
+GridArray array_of_points(std::span<const double> rows, Index columns) {
+  const Index points = std::ssize(rows) / columns;
+  std::vector<std::map<double, Index>> axes;
+  std::vector<Index> shape;
+  double grid_points = 1;
+  for (Index column = 0; column + 1 < columns; ++column) {
+    axes.push_back(indices_along(rows, columns, column));
+    shape.push_back(std::ssize(axes.back()));
+    grid_points *= static_cast<double>(shape.back());
+  }
+  if (grid_points != static_cast<double>(points)) {
+    throw InputError("", fmt::format("the list has {} points, and its coordinates span a grid of "
+                                     "{}; it is truncated, or does not give each point once",
+                                     points, fmt::join(shape, " x ")));
+  }
+
+  std::vector<double> values(points);
+  std::vector<bool> given(points);
+  for (Index point = 0; point < points; ++point) {
+    const std::span<const double> row = rows.subspan(point * columns, columns);
+    Index at = 0;
+    for (std::size_t axis = 0; axis < axes.size(); ++axis)
+      at = at * shape[axis] + axes[axis].at(row[axis]);
+    if (given[at]) {
+      throw InputError("", fmt::format("the point ({}) is listed twice; give each point once",
+                                       fmt::join(row.first(axes.size()), ", ")));
+    }
+    given[at] = true;
+    values[at] = row.back();
+  }
+  return stored_array(std::move(values), shape);
+}
+
+}  // namespace linewise
