@@ -1,0 +1,17 @@
+option(LINEWISE_WITH_CAIRO "Draw pictures, if Cairo is found" ON)
+if(LINEWISE_WITH_CAIRO)
+  find_package(PkgConfig)
+  if(PkgConfig_FOUND)
+    pkg_check_modules(CAIRO IMPORTED_TARGET GLOBAL cairo cairo-png cairo-svg)
+  endif()
+endif()
+
+if(TARGET PkgConfig::CAIRO)
+  target_sources(linewise_drivers PRIVATE
+    canvas.cpp chart.cpp curve_panels.cpp field_panel.cpp picture.cpp sample.cpp)
+  target_link_libraries(linewise_drivers PRIVATE PkgConfig::CAIRO)
+  target_compile_definitions(linewise_drivers PUBLIC LINEWISE_HAS_CAIRO)
+else()
+  message(STATUS "linewise: built without Cairo, so pictures will be refused")
+  target_sources(linewise_drivers PRIVATE without_cairo.cpp)
+endif()
