@@ -5,6 +5,8 @@ project(linewise VERSION 0.1.0 LANGUAGES C CXX
 option(LINEWISE_LINESOLVERS_ONLY "Build the line solvers alone: MPI and Highway, no Trilinos" OFF)
 option(LINEWISE_BUILD_COMMAND "Build the linewise command" ${PROJECT_IS_TOP_LEVEL})
 option(LINEWISE_BUILD_TESTS "Build the tests and the examples" ${PROJECT_IS_TOP_LEVEL})
+option(LINEWISE_INSTALL "Make the rules for installing and packaging" ${PROJECT_IS_TOP_LEVEL})
+set(LINEWISE_FORTRAN AUTO CACHE STRING "Build the Fortran modules: ON, OFF or AUTO")
 option(LINEWISE_WARNINGS_AS_ERRORS "Stop at a compiler warning in the source" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -20,6 +22,7 @@ include(cmake/layers.cmake)
 
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
+include(cmake/fortran.cmake)
 
 if(LINEWISE_BUILD_TESTS)
   enable_testing()
@@ -35,4 +38,11 @@ endif()
 
 if(LINEWISE_BUILD_TESTS)
   add_subdirectory(tests)
+endif()
+
+if(LINEWISE_INSTALL)
+  include(cmake/install.cmake)
+  if(PROJECT_IS_TOP_LEVEL)
+    include(cmake/packaging.cmake)
+  endif()
 endif()

@@ -1,0 +1,1 @@
+target_sources(linewise_framework PRIVATE ../detail/option_text.cpp)

@@ -1,0 +1,1 @@
+target_sources(linewise_linesolvers PRIVATE lines.cpp detail/calls.cpp)

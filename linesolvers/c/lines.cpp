@@ -1,0 +1,222 @@
+#include <linewise/linesolvers/c/detail/calls.hpp>
+#include <linewise/linesolvers/c/lines.h>
+#include <linewise/linesolvers/detail/choices.hpp>
+#include <linewise/linesolvers/line_solver.hpp>
+
+#include <algorithm>
+#include <utility>
+
+using namespace linewise;
+using namespace linewise::detail;
+
+struct linewise_lines {
+  RowSplit split;
+  int dimensions;
+  std::array<int, 3> axes;  // of the rows, the lines and the planes
+  LineMatrices matrices;
+  std::vector<double> shift = {};
+  LineSolverRegistry table = builtin_line_solvers();
+  std::string requested_name = "auto";
+  LineOptions options = {};
+
+  std::unique_ptr<LineSolver> solver = {};
+  std::string solver_name = {};
+  bool factored = false;  // whether `solver` holds the matrices as they are now described
+};
+
+namespace {
+
+constexpr Choices<bool, 2> truth_names{{{"false", false}, {"true", true}}};
+constexpr Choices<Centre, 2> centre_names{
+    {{"diagonal", Centre::diagonal}, {"row_sum", Centre::row_sum}}};
+constexpr Choices<std::optional<RowCoefficients> LineMatrices::*, 2> end_names{
+    {{"first", &LineMatrices::first_row}, {"last", &LineMatrices::last_row}}};
+
+using Setter = void (*)(linewise_lines&, std::string_view);
+
+constexpr Choices<Setter, 4> setters{{
+    {"line_solver",
+     [](linewise_lines& lines, std::string_view value) {
+       lines.requested_name = value == "auto" ? "auto" : lines.table.at(value).name;
+     }},
+    {"exchange",
+     [](linewise_lines& lines, std::string_view value) {
+       lines.options.exchange = choose(exchange_names, value, "exchange");
+       lines.solver_name.clear();
+     }},
+    {"periodic",
+     [](linewise_lines& lines, std::string_view value) {
+       lines.matrices.periodic = choose(truth_names, value, "periodic");
+     }},
+    {"centre",
+     [](linewise_lines& lines, std::string_view value) {
+       lines.matrices.centre = choose(centre_names, value, "centre");
+     }},
+}};
+
+void require_block(int dimensions, const Index* count, int axis) {
+  if (dimensions < 1 || dimensions > 3) {
+    throw InputError("dimensions",
+                     "the array has " + std::to_string(dimensions) + " axes; it can have 1 to 3");
+  }
+  if (axis < 0 || axis >= dimensions) {
+    throw InputError("axis",
+                     "it is not one of the " + std::to_string(dimensions) +
+                         " axes of the array, which count from 0 in C and from 1 in Fortran");
+  }
+  if (*std::min_element(required(count, "count"), count + dimensions) < 0) {
+    throw InputError("count", "a count is negative; a block has 0 or more entries along each axis");
+  }
+}
+
+template <class Number>
+BasicLineView<Number> view_of(const linewise_lines& lines, Number* data,
+                              const linewise_shape* shape, const char* name) {
+  const std::array<Extent, 3> extents = extents_of(data, shape, lines.dimensions, name);
+  return {data, extents[lines.axes[0]], extents[lines.axes[1]], extents[lines.axes[2]]};
+}
+
+Coefficient coefficient_of(const linewise_lines& lines, const double* data,
+                           const linewise_shape* shape, const char* name) {
+  if (shape == nullptr) return *required(data, name);
+  ConstLineView view = view_of(lines, data, shape, name);
+  for (Extent* across : {&view.lines, &view.planes}) {
+    if (across->count == 1) across->stride = 0;
+  }
+  return view;
+}
+
+std::string_view automatic_name(const RowCoefficients& rows) {
+  const bool toeplitz = rows.lower.view().rows.stride == 0 && rows.centre.view().rows.stride == 0 &&
+                        rows.upper.view().rows.stride == 0;
+  return toeplitz ? "dichotomy-toeplitz" : "dichotomy-general";
+}
+
+LineSolver& factored_solver(const linewise_lines* lines) {
+  if (!required(lines, "lines")->factored) {
+    throw InputError("lines", "the matrices are new or have changed; factor them first");
+  }
+  return *lines->solver;
+}
+
+}  // namespace
+
+int linewise_lines_create(MPI_Comm comm, int dimensions, const int64_t* count, int axis,
+                          linewise_lines** lines) {
+  return guarded([&] {
+    *required(lines, "lines") = nullptr;
+    const Communicator communicator(comm);
+    collectively(communicator.handle(), [&] { require_block(dimensions, count, axis); });
+    std::array<Index, 3> counts{1, 1, 1};
+    std::copy_n(count, dimensions, counts.begin());
+    const std::array<int, 3> axes{axis, axis == 0 ? 1 : 0, axis == 2 ? 1 : 2};
+    *lines = new linewise_lines{.split = RowSplit(communicator, counts[axis]),
+                                .dimensions = dimensions,
+                                .axes = axes,
+                                .matrices = {.lines = counts[axes[1]], .planes = counts[axes[2]]}};
+  });
+}
+
+int linewise_lines_create_f(MPI_Fint comm, int dimensions, const int64_t* count, int axis,
+                            linewise_lines** lines) {
+  return linewise_lines_create(from_fortran(comm), dimensions, count, axis, lines);
+}
+
+void linewise_lines_destroy(linewise_lines** lines) {
+  if (lines != nullptr) delete std::exchange(*lines, nullptr);
+}
+
+int linewise_lines_set_option(linewise_lines* lines, const char* name, const char* value) {
+  return guarded([&] {
+    const Setter set = choose(setters, required(name, "name"), "", "option");
+    set(*required(lines, "lines"), required(value, "value"));
+    lines->factored = false;
+  });
+}
+
+int linewise_lines_set_end_row(linewise_lines* lines, const char* end, double lower, double centre,
+                               double upper) {
+  return guarded([&] {
+    LineMatrices& matrices = required(lines, "lines")->matrices;
+    matrices.*choose(end_names, required(end, "end"), "", "end") = {lower, centre, upper};
+    lines->factored = false;
+  });
+}
+
+int linewise_lines_set_shift(linewise_lines* lines, const double* shift,
+                             const linewise_shape* shape) {
+  return guarded([&] {
+    LineMatrices& matrices = required(lines, "lines")->matrices;
+    lines->shift.resize(matrices.lines * matrices.planes);
+    const LineView amount{.data = lines->shift.data(),
+                          .lines = {matrices.lines, 1},
+                          .planes = {matrices.planes, matrices.lines}};
+    copy_across(shift, shape, amount, "shift");
+    matrices.shifts = {{.amount = shape == nullptr ? Coefficient(*shift) : Coefficient(amount)}};
+    lines->factored = false;
+  });
+}
+
+int linewise_lines_factor(linewise_lines* lines, const double* lower,
+                          const linewise_shape* lower_shape, const double* centre,
+                          const linewise_shape* centre_shape, const double* upper,
+                          const linewise_shape* upper_shape) {
+  return guarded([&] {
+    required(lines, "lines")->factored = false;
+    RowCoefficients& rows = lines->matrices.rows;
+    rows = {coefficient_of(*lines, lower, lower_shape, "lower"),
+            coefficient_of(*lines, centre, centre_shape, "centre"),
+            coefficient_of(*lines, upper, upper_shape, "upper")};
+    const std::string_view name =
+        lines->requested_name == "auto" ? automatic_name(rows) : lines->requested_name;
+    if (name != lines->solver_name) {
+      lines->solver = lines->table.at(name).create(lines->split, lines->options);
+      lines->solver_name = name;
+    }
+    lines->solver->factor(lines->matrices);
+    lines->factored = true;
+  });
+}
+
+int linewise_lines_solve(linewise_lines* lines, double* values, const linewise_shape* shape) {
+  return guarded([&] {
+    LineSolver& solver = factored_solver(lines);
+    solver.solve(view_of(*lines, values, shape, "values"));
+  });
+}
+
+int linewise_lines_get_removed_constants(const linewise_lines* lines, double* constants,
+                                         const linewise_shape* shape) {
+  return guarded([&] {
+    const std::span<const double> removed = factored_solver(lines).diagnostics().removed_constants;
+    const LineMatrices& batch = lines->matrices;
+    const std::array<Extent, 3> given =
+        extents_of(constants, shape, lines->dimensions - 1, "constants");
+    if (given[0].count != batch.lines || given[1].count != batch.planes || given[2].count != 1) {
+      throw InputError("constants", shape_mismatch(given, batch.lines, batch.planes));
+    }
+    const LineView to{.data = constants, .lines = given[0], .planes = given[1]};
+    for (Index at = 0; at < batch.lines * batch.planes; ++at) {
+      to(0, at % batch.lines, at / batch.lines) = removed.empty() ? 0 : removed[at];
+    }
+  });
+}
+
+int linewise_lines_get_number(const linewise_lines* lines, const char* name, double* value) {
+  return guarded([&] {
+    const LineDiagnostics found = factored_solver(lines).diagnostics();
+    const Choices<double, 4> numbers{{{"dominant", found.dominant ? 1.0 : 0.0},
+                                      {"pivoted", found.pivoted ? 1.0 : 0.0},
+                                      {"growth_bound", found.growth_bound},
+                                      {"refinements", static_cast<double>(found.refinements)}}};
+    *required(value, "value") = choose(numbers, required(name, "name"), "", "number");
+  });
+}
+
+int linewise_lines_get_text(const linewise_lines* lines, const char* name, const char** value) {
+  return guarded([&] {
+    factored_solver(lines);
+    const Choices<const char*, 1> texts{{{"line_solver", lines->solver_name.c_str()}}};
+    *required(value, "value") = choose(texts, required(name, "name"), "", "text");
+  });
+}

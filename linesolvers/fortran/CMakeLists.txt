@@ -1,0 +1,2 @@
+linewise_add_fortran_layer(linesolvers linewise_binding.f90 linewise_linesolvers.f90)
+target_link_libraries(linewise_linesolvers_fortran PUBLIC MPI::MPI_Fortran)

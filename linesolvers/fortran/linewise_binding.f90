@@ -1,0 +1,151 @@
+! How Fortran's arrays, strings and optional statuses cross to the C interface. This module is not
+! for users: what they need of it, they get from linewise_linesolvers.
+module linewise_binding
+  use, intrinsic :: iso_c_binding
+  use, intrinsic :: iso_fortran_env, only: int32, int64, real32, real64
+  implicit none
+  private
+  public :: shape_t, array_t, array_of, shape_pointer, c_string, fortran_string, text_of, report
+  public :: linewise_last_error
+
+  type, bind(c) :: shape_t
+    integer(c_int64_t) :: count(3) = 1
+    integer(c_int64_t) :: stride(3) = 0
+  end type
+
+  type :: array_t
+    type(c_ptr) :: data = c_null_ptr
+    type(shape_t) :: shape
+    integer :: dimensions = 0
+  end type
+
+  interface
+    type(c_ptr) function c_last_error() bind(c, name='linewise_last_error')
+      import
+    end function
+
+    integer(c_size_t) function strlen(text) bind(c)
+      import
+      type(c_ptr), value :: text
+    end function
+  end interface
+
+contains
+
+  ! Describes any section where it lies. The strides are measured between neighbouring entries.
+  function array_of(values) result(array)
+    real(c_double), intent(in), target :: values(..)
+    type(array_t) :: array
+    type(c_ptr) :: neighbour(3)
+    integer :: axis, next(3)
+
+    array%dimensions = rank(values)
+    if (rank(values) > 3) then
+      array%shape = shape_t(count=-1)  ! which C refuses
+      return
+    end if
+    do axis = 1, rank(values)
+      array%shape%count(axis) = size(values, axis, c_int64_t)
+      array%shape%stride(axis) = 1
+    end do
+    if (any(array%shape%count == 0)) return
+
+    next = merge(2, 1, array%shape%count > 1)
+    neighbour = c_null_ptr
+    select rank (values)
+    rank (0)
+      array%data = c_loc(values)
+    rank (1)
+      array%data = c_loc(values(1))
+      neighbour(1) = c_loc(values(next(1)))
+    rank (2)
+      array%data = c_loc(values(1, 1))
+      neighbour(1) = c_loc(values(next(1), 1))
+      neighbour(2) = c_loc(values(1, next(2)))
+    rank (3)
+      array%data = c_loc(values(1, 1, 1))
+      neighbour(1) = c_loc(values(next(1), 1, 1))
+      neighbour(2) = c_loc(values(1, next(2), 1))
+      neighbour(3) = c_loc(values(1, 1, next(3)))
+    end select
+    do axis = 1, rank(values)
+      if (next(axis) == 2) array%shape%stride(axis) = distance(array%data, neighbour(axis))
+    end do
+  end function
+
+  integer(c_int64_t) function distance(from, to)
+    type(c_ptr), intent(in) :: from, to
+    distance = (transfer(to, 0_c_intptr_t) - transfer(from, 0_c_intptr_t)) / c_sizeof(0.0_c_double)
+  end function
+
+  ! Null for a scalar, which is how C is told of a single number.
+  type(c_ptr) function shape_pointer(array)
+    type(array_t), intent(in), target :: array
+    shape_pointer = c_null_ptr
+    if (array%dimensions > 0) shape_pointer = c_loc(array%shape)
+  end function
+
+  function c_string(text)
+    character(*), intent(in) :: text
+    character(len_trim(text) + 1, c_char) :: c_string
+    c_string = trim(text) // c_null_char
+  end function
+
+  function fortran_string(pointer) result(text)
+    type(c_ptr), intent(in) :: pointer
+    character(:), allocatable :: text
+    character(kind=c_char), pointer :: letters(:)
+
+    text = ''
+    if (.not. c_associated(pointer)) return
+    call c_f_pointer(pointer, letters, [strlen(pointer)])
+    text = transfer(letters, repeat(' ', size(letters)))
+  end function
+
+  ! The value of an option as C takes it.
+  function text_of(value) result(text)
+    class(*), intent(in) :: value
+    character(:), allocatable :: text
+    character(40) :: buffer
+
+    select type (value)
+    type is (character(*))
+      text = c_string(value)
+      return
+    type is (logical)
+      buffer = merge('true ', 'false', value)
+    type is (integer(int32))
+      write (buffer, '(i0)') value
+    type is (integer(int64))
+      write (buffer, '(i0)') value
+    type is (real(real32))
+      write (buffer, '(es16.8e3)') value
+    type is (real(real64))
+      write (buffer, '(es25.16e3)') value
+    class default
+      buffer = '(not a text, a number or a logical)'
+    end select
+    text = c_string(adjustl(buffer))
+  end function
+
+  ! As with `allocate`, a failure ends the program unless the caller has asked for the status.
+  subroutine report(code, status)
+    integer(c_int), intent(in) :: code
+    integer, intent(out), optional :: status
+    character(:), allocatable :: message
+
+    if (present(status)) then
+      status = code
+    else if (code /= 0) then
+      message = 'linewise: ' // linewise_last_error()
+      error stop message
+    end if
+  end subroutine
+
+  ! Why this thread's last failed call failed.
+  function linewise_last_error() result(text)
+    character(:), allocatable :: text
+    text = fortran_string(c_last_error())
+  end function
+
+end module

@@ -1,0 +1,1 @@
+target_sources(linewise_operators PRIVATE poisson.cpp detail/sides.cpp)

@@ -1,0 +1,94 @@
+/* The Poisson solver, from C:  -laplace(u) + c u = f  on a 2D or 3D grid, with a constant c.
+ *
+ * Create a solver, describe the problem alike on all ranks, set it up, and then solve at each time
+ * step. After a change to the description, other than to boundary values, set it up again.
+ * Axes and indices count from 0. No function keeps a pointer that it is given. */
+#ifndef LINEWISE_OPERATORS_C_POISSON_H
+#define LINEWISE_OPERATORS_C_POISSON_H
+
+#include <linewise/linesolvers/c/common.h>
+
+#include <mpi.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct linewise_poisson linewise_poisson;
+
+/* Collective. `cells` holds the `dimensions` sizes of the whole grid, whose axes at first run
+ * evenly from 0 to 1. `comm` is duplicated. On failure `*poisson` is null. */
+int linewise_poisson_create(MPI_Comm comm, int dimensions, const int64_t* cells,
+                            linewise_poisson** poisson);
+
+/* The same, for the Fortran handle of a communicator. */
+int linewise_poisson_create_f(MPI_Fint comm, int dimensions, const int64_t* cells,
+                              linewise_poisson** poisson);
+
+/* Collective, unless MPI has ended. Sets `*poisson` to null, which it may be already. */
+void linewise_poisson_destroy(linewise_poisson** poisson);
+
+/*   name       values (the first is the default)
+ *   layout     vertex (cells + 1 points along an axis, the boundary included), cell
+ *   geometry   cartesian (x y z), axisymmetric (r z), cylindrical (r theta z); set it first
+ *   start      zero, previous (the last solution); needs no new set-up
+ * and those of a deck's solver: method, line_solver, exchange, tolerance, max_iterations, krylov,
+ * cycle, sweeps. A number is given as text: "1e-10". */
+int linewise_poisson_set_option(linewise_poisson* poisson, const char* name, const char* value);
+
+/* Spaces the grid lines of an axis evenly between two coordinates. */
+int linewise_poisson_set_extent(linewise_poisson* poisson, int axis, double from, double to);
+
+/* Stretches an axis: all of its `count` = cells + 1 grid lines, in increasing order. */
+int linewise_poisson_set_grid_lines(linewise_poisson* poisson, int axis, int64_t count,
+                                    const double* coordinates);
+
+/* c, of either sign; 0 at first. */
+int linewise_poisson_set_reaction(linewise_poisson* poisson, double reaction);
+
+/* `sides` is "all", an axis ("x") or a side ("x_min", "x_max"), and a later call overrides an
+ * earlier one. `kind` is "dirichlet" (u = value), "neumann" (du/dn = value, n pointing outward) or
+ * "periodic". Every side but r = 0 needs a condition. */
+int linewise_poisson_set_boundary(linewise_poisson* poisson, const char* sides, const char* kind);
+
+/* The condition a u + b du/dn = value. */
+int linewise_poisson_set_robin_boundary(linewise_poisson* poisson, const char* sides, double a,
+                                        double b);
+
+/* Your own decomposition; each array has one entry an axis. `process_grid` counts the ranks.
+ * `coordinates` is this rank's place among them; if null, the first axis is the fastest.
+ * `local_points` are the counts of this rank's block; if null, the blocks are even. */
+int linewise_poisson_set_decomposition(linewise_poisson* poisson, const int* process_grid,
+                                       const int* coordinates, const int64_t* local_points);
+
+/* Collective. Checks the description, and does the work that depends on it alone. */
+int linewise_poisson_set_up(linewise_poisson* poisson);
+
+/* After set-up: this rank's block has `count[axis]` points, from `begin[axis]` on. */
+int linewise_poisson_get_block(const linewise_poisson* poisson, int64_t* begin, int64_t* count);
+
+/* The values of the conditions on `sides`, for all solves from now on; 0 at first. A null `shape`
+ * stands for a single number. An array can be given after set-up: its axes are those across the
+ * sides, in their order, with the counts of the block. Every rank gives one, whether or not its
+ * block touches the side. */
+int linewise_poisson_set_boundary_values(linewise_poisson* poisson, const char* sides,
+                                         const double* values, const linewise_shape* shape);
+
+/* Collective. Both arrays have the counts of the block, and they may be one array. If c = 0 and no
+ * side fixes u, the solution has mean 0, and is that for f less the constant "source_shift". */
+int linewise_poisson_solve(linewise_poisson* poisson, const double* source,
+                           const linewise_shape* source_shape, double* solution,
+                           const linewise_shape* solution_shape);
+
+/* Of the last solve: "iterations", "relative_residual", "backward_error", "source_shift". */
+int linewise_poisson_get_number(const linewise_poisson* poisson, const char* name, double* value);
+
+/* "method" and "line_solver": those in use. The text lasts until the next set-up. */
+int linewise_poisson_get_text(const linewise_poisson* poisson, const char* name,
+                              const char** value);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,301 @@
+! All of linewise for Fortran: the line solvers, and the solver of  -laplace(u) + c u = f.
+! An array may be any section, such as the inside of its ghost layers.
+!
+! Each procedure is the function of linewise/operators/c/poisson.h that has its name. Axes and
+! points count from 1. A failure ends the program, unless the last argument, `status`, is given.
+module linewise
+  use, intrinsic :: iso_c_binding
+  use mpi_f08, only: MPI_Comm
+  use linewise_binding
+  use linewise_linesolvers
+  implicit none
+  private
+  public :: linewise_lines, linewise_last_error, linewise_ok, linewise_not_converged, &
+    linewise_input_error, linewise_resource_error, linewise_other_error
+
+  ! A handle: a copy refers to the same solver, and only one of the two may be destroyed.
+  type, public :: linewise_poisson
+    private
+    type(c_ptr) :: handle = c_null_ptr
+  contains
+    procedure, private :: create_mpi, create_mpi_f08, solve_apart, solve_in_place
+    generic :: create => create_mpi, create_mpi_f08
+    generic :: solve => solve_apart, solve_in_place
+    procedure :: destroy, set_option, set_extent, set_grid_lines, set_reaction, set_decomposition
+    procedure :: set_boundary, set_robin_boundary, set_boundary_values, set_up
+    procedure :: get_block, get_number, get_text
+  end type
+
+  abstract interface
+    integer(c_int) function with_texts(handle, first, second) bind(c)
+      import
+      type(c_ptr), value :: handle
+      character(kind=c_char), intent(in) :: first(*), second(*)
+    end function
+  end interface
+
+  procedure(with_texts), bind(c) :: linewise_poisson_set_option, linewise_poisson_set_boundary
+
+  interface
+    integer(c_int) function linewise_poisson_create_f(comm, dimensions, cells, handle) bind(c)
+      import
+      integer(c_int), value :: comm, dimensions
+      integer(c_int64_t), intent(in) :: cells(*)
+      type(c_ptr), intent(out) :: handle
+    end function
+
+    subroutine linewise_poisson_destroy(handle) bind(c)
+      import
+      type(c_ptr), intent(inout) :: handle
+    end subroutine
+
+    integer(c_int) function linewise_poisson_set_extent(handle, axis, from, to) bind(c)
+      import
+      type(c_ptr), value :: handle
+      integer(c_int), value :: axis
+      real(c_double), value :: from, to
+    end function
+
+    integer(c_int) function linewise_poisson_set_grid_lines(handle, axis, count, lines) bind(c)
+      import
+      type(c_ptr), value :: handle
+      integer(c_int), value :: axis
+      integer(c_int64_t), value :: count
+      real(c_double), intent(in) :: lines(*)
+    end function
+
+    integer(c_int) function linewise_poisson_set_reaction(handle, reaction) bind(c)
+      import
+      type(c_ptr), value :: handle
+      real(c_double), value :: reaction
+    end function
+
+    integer(c_int) function linewise_poisson_set_robin_boundary(handle, sides, a, b) bind(c)
+      import
+      type(c_ptr), value :: handle
+      character(kind=c_char), intent(in) :: sides(*)
+      real(c_double), value :: a, b
+    end function
+
+    integer(c_int) function linewise_poisson_set_decomposition(handle, ranks, place, points) bind(c)
+      import
+      type(c_ptr), value :: handle
+      integer(c_int), intent(in) :: ranks(*)
+      integer(c_int), intent(in), optional :: place(*)
+      integer(c_int64_t), intent(in), optional :: points(*)
+    end function
+
+    integer(c_int) function linewise_poisson_set_up(handle) bind(c)
+      import
+      type(c_ptr), value :: handle
+    end function
+
+    integer(c_int) function linewise_poisson_get_block(handle, begin, count) bind(c)
+      import
+      type(c_ptr), value :: handle
+      integer(c_int64_t), intent(inout) :: begin(*), count(*)
+    end function
+
+    integer(c_int) function linewise_poisson_set_boundary_values(handle, sides, data, shape) bind(c)
+      import
+      type(c_ptr), value :: handle, data, shape
+      character(kind=c_char), intent(in) :: sides(*)
+    end function
+
+    integer(c_int) function linewise_poisson_solve(handle, f, f_shape, u, u_shape) bind(c)
+      import
+      type(c_ptr), value :: handle, f, f_shape, u, u_shape
+    end function
+
+    integer(c_int) function linewise_poisson_get_number(handle, name, value) bind(c)
+      import
+      type(c_ptr), value :: handle
+      character(kind=c_char), intent(in) :: name(*)
+      real(c_double), intent(inout) :: value
+    end function
+
+    integer(c_int) function linewise_poisson_get_text(handle, name, value) bind(c)
+      import
+      type(c_ptr), value :: handle
+      character(kind=c_char), intent(in) :: name(*)
+      type(c_ptr), intent(inout) :: value
+    end function
+  end interface
+
+contains
+
+  ! Collective. `cells` has one entry for each axis of the whole grid.
+  subroutine create_mpi(self, comm, cells, status)
+    class(linewise_poisson), intent(out) :: self
+    integer, intent(in) :: comm, cells(:)
+    integer, intent(out), optional :: status
+
+    call report(linewise_poisson_create_f(comm, size(cells), int(cells, c_int64_t), self%handle), &
+                status)
+  end subroutine
+
+  subroutine create_mpi_f08(self, comm, cells, status)
+    class(linewise_poisson), intent(out) :: self
+    type(MPI_Comm), intent(in) :: comm
+    integer, intent(in) :: cells(:)
+    integer, intent(out), optional :: status
+    call create_mpi(self, comm%MPI_VAL, cells, status)
+  end subroutine
+
+  subroutine destroy(self)
+    class(linewise_poisson), intent(inout) :: self
+    call linewise_poisson_destroy(self%handle)
+  end subroutine
+
+  ! `value` is a text or a number.
+  subroutine set_option(self, name, value, status)
+    class(linewise_poisson), intent(inout) :: self
+    character(*), intent(in) :: name
+    class(*), intent(in) :: value
+    integer, intent(out), optional :: status
+    call report(linewise_poisson_set_option(self%handle, c_string(name), text_of(value)), status)
+  end subroutine
+
+  subroutine set_extent(self, axis, from, to, status)
+    class(linewise_poisson), intent(inout) :: self
+    integer, intent(in) :: axis
+    real(c_double), intent(in) :: from, to
+    integer, intent(out), optional :: status
+    call report(linewise_poisson_set_extent(self%handle, axis - 1, from, to), status)
+  end subroutine
+
+  subroutine set_grid_lines(self, axis, coordinates, status)
+    class(linewise_poisson), intent(inout) :: self
+    integer, intent(in) :: axis
+    real(c_double), intent(in) :: coordinates(:)
+    integer, intent(out), optional :: status
+    call report(linewise_poisson_set_grid_lines(self%handle, axis - 1, &
+                                                size(coordinates, 1, c_int64_t), coordinates), status)
+  end subroutine
+
+  subroutine set_reaction(self, reaction, status)
+    class(linewise_poisson), intent(inout) :: self
+    real(c_double), intent(in) :: reaction
+    integer, intent(out), optional :: status
+    call report(linewise_poisson_set_reaction(self%handle, reaction), status)
+  end subroutine
+
+  subroutine set_boundary(self, sides, kind, status)
+    class(linewise_poisson), intent(inout) :: self
+    character(*), intent(in) :: sides, kind
+    integer, intent(out), optional :: status
+    call report(linewise_poisson_set_boundary(self%handle, c_string(sides), c_string(kind)), status)
+  end subroutine
+
+  subroutine set_robin_boundary(self, sides, a, b, status)
+    class(linewise_poisson), intent(inout) :: self
+    character(*), intent(in) :: sides
+    real(c_double), intent(in) :: a, b
+    integer, intent(out), optional :: status
+    call report(linewise_poisson_set_robin_boundary(self%handle, c_string(sides), a, b), status)
+  end subroutine
+
+  ! `coordinates` count from 0, as those of MPI_Cart_coords do.
+  subroutine set_decomposition(self, process_grid, coordinates, local_points, status)
+    class(linewise_poisson), intent(inout) :: self
+    integer, intent(in) :: process_grid(:)
+    integer, intent(in), optional :: coordinates(:), local_points(:)
+    integer, intent(out), optional :: status
+    integer(c_int), allocatable :: place(:)  ! while not allocated, it is passed as absent
+    integer(c_int64_t), allocatable :: points(:)
+
+    if (present(coordinates)) place = padded(coordinates)
+    if (present(local_points)) points = padded(local_points)
+    call report(linewise_poisson_set_decomposition(self%handle, padded(process_grid), place, &
+                                                   points), status)
+  end subroutine
+
+  ! An entry for each axis. One that the caller has left out is -1, which set-up refuses.
+  function padded(values)
+    integer, intent(in) :: values(:)
+    integer :: padded(3)
+    padded = reshape(values, [3], pad=[-1])
+  end function
+
+  ! Collective.
+  subroutine set_up(self, status)
+    class(linewise_poisson), intent(inout) :: self
+    integer, intent(out), optional :: status
+    call report(linewise_poisson_set_up(self%handle), status)
+  end subroutine
+
+  ! This rank holds the points from first(axis) to last(axis). Beyond the grid's axes, both are 1.
+  subroutine get_block(self, first, last, status)
+    class(linewise_poisson), intent(in) :: self
+    integer, intent(out) :: first(:), last(:)
+    integer, intent(out), optional :: status
+    integer(c_int64_t) :: begin(3), count(3)
+
+    begin = 0
+    count = 1
+    call report(linewise_poisson_get_block(self%handle, begin, count), status)
+    first = reshape(int(begin + 1), shape(first), pad=[1])
+    last = reshape(int(begin + count), shape(last), pad=[1])
+  end subroutine
+
+  ! `values` is a scalar, or has the axes of the block but for that of the sides.
+  subroutine set_boundary_values(self, sides, values, status)
+    class(linewise_poisson), intent(inout) :: self
+    character(*), intent(in) :: sides
+    real(c_double), intent(in), target :: values(..)
+    integer, intent(out), optional :: status
+    type(array_t), target :: array
+
+    array = array_of(values)
+    call report(linewise_poisson_set_boundary_values(self%handle, c_string(sides), array%data, &
+                                                     shape_pointer(array)), status)
+  end subroutine
+
+  ! Collective.
+  subroutine solve_apart(self, source, solution, status)
+    class(linewise_poisson), intent(inout) :: self
+    real(c_double), intent(in), target :: source(..)
+    real(c_double), intent(inout), target :: solution(..)
+    integer, intent(out), optional :: status
+    type(array_t), target :: f, u
+
+    f = array_of(source)
+    u = array_of(solution)
+    call report(linewise_poisson_solve(self%handle, f%data, c_loc(f%shape), &
+                                       u%data, c_loc(u%shape)), status)
+  end subroutine
+
+  ! Collective. Replaces the source with the solution.
+  subroutine solve_in_place(self, values, status)
+    class(linewise_poisson), intent(inout) :: self
+    real(c_double), intent(inout), target :: values(..)
+    integer, intent(out), optional :: status
+    type(array_t), target :: u
+
+    u = array_of(values)
+    call report(linewise_poisson_solve(self%handle, u%data, c_loc(u%shape), &
+                                       u%data, c_loc(u%shape)), status)
+  end subroutine
+
+  real(c_double) function get_number(self, name, status) result(value)
+    class(linewise_poisson), intent(in) :: self
+    character(*), intent(in) :: name
+    integer, intent(out), optional :: status
+
+    value = 0
+    call report(linewise_poisson_get_number(self%handle, c_string(name), value), status)
+  end function
+
+  function get_text(self, name, status) result(value)
+    class(linewise_poisson), intent(in) :: self
+    character(*), intent(in) :: name
+    integer, intent(out), optional :: status
+    character(:), allocatable :: value
+    type(c_ptr) :: text
+
+    text = c_null_ptr
+    call report(linewise_poisson_get_text(self%handle, c_string(name), text), status)
+    value = fortran_string(text)
+  end function
+
+end module
