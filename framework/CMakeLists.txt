@@ -3,7 +3,15 @@ find_package(fmt REQUIRED)
 find_package(hwy 1.0 REQUIRED)
 
 linewise_add_layer(framework
-  detail/stopwatch.cpp)
+  detail/neighbours.cpp detail/norms.cpp detail/process_shape.cpp detail/stopwatch.cpp
+  discrete/detail/stencil_product.cpp discrete/discrete_operator.cpp
+  discrete/separable_operator.cpp discrete/stencil_operator.cpp
+  grid/distribution.cpp grid/field.cpp grid/field_view.cpp grid/process_grid.cpp
+  methods/builtin_methods.cpp methods/choose_method.cpp methods/linear_solver.cpp
+  trilinos/tpetra.cpp)
+# Lets `omp simd` vectorise a sum or a maximum. It starts no threads and links no runtime.
+target_compile_options(linewise_framework PRIVATE
+  $<$<COMPILE_LANG_AND_ID:CXX,GNU,Clang,AppleClang>:-fopenmp-simd>)
 target_link_libraries(linewise_framework
   PUBLIC linewise::linesolvers linewise::trilinos
   PRIVATE fmt::fmt hwy::hwy)

@@ -14,7 +14,7 @@
 namespace linewise {
 
 namespace detail {
-class Halo;
+class StencilProduct;
 }
 
 /// The coefficients of one run of this rank's unknowns along the first axis, each contiguous.
@@ -59,6 +59,9 @@ class DiscreteOperator {
   /// Collective. The norms of the residual, which is not stored.
   ResidualNorms residual_norms(ConstFieldView f, ConstFieldView u) const;
 
+  /// Takes `amount` times the volumes from `f`.
+  void subtract_source(FieldView f, double amount) const;
+
   /// Collective. Takes from `f` the multiple of the volumes that makes its sum 0, and returns it.
   double remove_net_source(FieldView f) const;
 
@@ -69,14 +72,16 @@ class DiscreteOperator {
   /// Collective.
   DiscreteOperator(Distribution distribution, OperatorOutline outline);
 
-  /// The last step of a derived constructor.
-  void set_properties(const OperatorProperties& properties) { properties_ = properties; }
+  /// Collective. The last step of a derived constructor: reads the properties off the rows.
+  void find_properties();
 
  private:
+  double total_volume() const;
+
   Distribution distribution_;
   OperatorOutline outline_;
   OperatorProperties properties_;
-  std::unique_ptr<detail::Halo> halo_;
+  std::unique_ptr<detail::StencilProduct> product_;
 };
 
 }  // namespace linewise

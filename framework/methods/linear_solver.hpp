@@ -76,11 +76,16 @@ class LinearSolver {
   const std::shared_ptr<Method>& method() const { return method_; }
 
  private:
+  ConstFieldView make_compatible(ConstFieldView f);
+  ResidualNorms measure(ConstFieldView f, FieldView u);
+  Status correct(ConstFieldView f, FieldView u, const ResidualNorms& now, bool from_zero);
+
   std::shared_ptr<const DiscreteOperator> matrix_;
   Goal goal_;
   MethodChoice choice_;
   std::shared_ptr<Method> method_;
-  Field defect_;
+  Field compatible_;  // the right-hand side of a singular problem, after its shift
+  Field defect_;      // its pages stay untouched unless a solve is refined
   Result result_;
 };
 

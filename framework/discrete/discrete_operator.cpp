@@ -1,0 +1,165 @@
+#include <linewise/framework/detail/norms.hpp>
+#include <linewise/framework/discrete/detail/stencil_product.hpp>
+#include <linewise/framework/discrete/discrete_operator.hpp>
+#include <linewise/linesolvers/error.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <numeric>
+#include <utility>
+
+namespace linewise {
+namespace {
+
+using detail::for_each_run;
+using detail::run_of;
+
+// The volumes of one run of a block: `across` times each of `along`.
+struct RunVolumes {
+  const double* along = nullptr;
+  double across = 0;
+};
+
+RunVolumes volumes_of(const DiscreteOperator& matrix, Index j, Index k) {
+  const PerAxis<std::vector<double>>& volume = matrix.outline().volume;
+  const Indices& begin = matrix.distribution().block().begin;
+  return {&volume.first[begin.first],
+          volume.second[begin.second + j] * volume.third[begin.third + k]};
+}
+
+// The largest coefficient that ties run (j, k) to a value beyond the ends of an axis.
+double boundary_coupling(const Distribution& distribution, const StencilRun& rows, Index j,
+                         Index k) {
+  const Lattice& lattice = distribution.lattice();
+  const Box& block = distribution.block();
+  const Indices at{0, j, k};
+  double largest = 0;
+  for (const Axis axis : axes_of(lattice.dimensions)) {
+    if (lattice.periodic[axis]) continue;
+    const Index last = axis == Axis::first ? block.count.first - 1 : 0;
+    const std::size_t length = axis == Axis::first ? 1 : block.count.first;
+    const Index position = block.begin[axis] + at[axis];
+    if (position == 0) largest = std::max(largest, detail::max_norm({rows.lower[axis], length}));
+    if (position + last == lattice.count[axis] - 1) {
+      largest = std::max(largest, detail::max_norm({rows.upper[axis] + last, length}));
+    }
+  }
+  return largest;
+}
+
+}  // namespace
+
+DiscreteOperator::DiscreteOperator(Distribution distribution, OperatorOutline outline)
+    : distribution_(std::move(distribution)),
+      outline_(std::move(outline)),
+      product_(std::make_unique<detail::StencilProduct>(distribution_)) {
+  outline_.lattice = distribution_.lattice();
+  for (const Axis axis : all_axes) {
+    std::vector<double>& volume = outline_.volume[axis];
+    if (volume.empty()) volume.assign(outline_.lattice.count[axis], 1.0);
+    if (std::ssize(volume) != outline_.lattice.count[axis]) {
+      throw InputError("", "the outline needs one volume for each unknown of an axis, or none");
+    }
+  }
+}
+
+DiscreteOperator::~DiscreteOperator() = default;
+
+void DiscreteOperator::find_properties() {
+  const Indices& count = distribution_.block().count;
+  double anchor = 0;  // whatever keeps a constant from being a solution
+  double negative = 0;
+  for_each_run(count, [&](Index j, Index k) {
+    const StencilRun rows = run(j, k);
+    const auto [least, most] = std::ranges::minmax(std::span(rows.row_sum, count.first));
+    negative = std::max(negative, -least);
+    anchor = std::max({anchor, -least, most, boundary_coupling(distribution_, rows, j, k)});
+  });
+  std::array<double, 2> largest{anchor, negative};
+  MPI_Allreduce(MPI_IN_PLACE, largest.data(), 2, MPI_DOUBLE, MPI_MAX, distribution_.comm());
+  properties_ = {.singular = largest[0] == 0, .negative_reaction = largest[1] > 0};
+}
+
+void DiscreteOperator::apply(ConstFieldView x, FieldView y) const {
+  product_->load(x);
+  for_each_run(x.count, [&](Index j, Index k) {
+    std::ranges::copy(product_->product(run(j, k), j, k), &y(0, j, k));
+  });
+}
+
+void DiscreteOperator::residual(ConstFieldView f, ConstFieldView u, FieldView r) const {
+  product_->load(u);
+  for_each_run(u.count, [&](Index j, Index k) {
+    std::ranges::transform(run_of(f, j, k), product_->product(run(j, k), j, k), &r(0, j, k),
+                           std::minus());
+  });
+}
+
+ResidualNorms DiscreteOperator::residual_norms(ConstFieldView f, ConstFieldView u) const {
+  detail::Norms of_f;
+  detail::Norms of_residual;
+  double scale = 0;
+  product_->load(u);
+  for_each_run(u.count, [&](Index j, Index k) {
+    const StencilRun rows = run(j, k);
+    const std::span<const double> rhs = run_of(f, j, k);
+    of_f.add(rhs);
+    const std::span<double> defect = product_->product(rows, j, k);
+    for (std::size_t i = 0; i < rhs.size(); ++i) defect[i] -= rhs[i];
+    of_residual.add(defect);
+    const std::span<double> bound = product_->magnitude(rows, j, k);
+    for (std::size_t i = 0; i < rhs.size(); ++i) bound[i] += std::abs(rhs[i]);
+    scale = std::max(scale, detail::max_norm(bound));
+  });
+  of_f.combine(distribution_.comm());
+  of_residual.combine(distribution_.comm());
+  MPI_Allreduce(MPI_IN_PLACE, &scale, 1, MPI_DOUBLE, MPI_MAX, distribution_.comm());
+  const double two = of_residual.two();
+  return {.relative = detail::ratio(two, of_f.two()),
+          .backward = std::isnan(two) ? two : detail::ratio(of_residual.max(), scale)};
+}
+
+double DiscreteOperator::total_volume() const {
+  long double total = 1;
+  for (const Axis axis : all_axes) {
+    total *= std::accumulate(outline_.volume[axis].begin(), outline_.volume[axis].end(), 0.0L);
+  }
+  return static_cast<double>(total);
+}
+
+void DiscreteOperator::subtract_source(FieldView f, double amount) const {
+  for_each_run(f.count, [&](Index j, Index k) {
+    const RunVolumes volumes = volumes_of(*this, j, k);
+    const std::span<double> rhs = run_of(f, j, k);
+    for (std::size_t i = 0; i < rhs.size(); ++i)
+      rhs[i] -= amount * volumes.across * volumes.along[i];
+  });
+}
+
+double DiscreteOperator::remove_net_source(FieldView f) const {
+  long double sum = 0;
+  for_each_run(f.count, [&](Index j, Index k) {
+    const std::span<double> rhs = run_of(f, j, k);
+    sum += std::reduce(rhs.begin(), rhs.end());
+  });
+  const double amount = detail::sum_over_ranks(distribution_.comm(), sum) / total_volume();
+  subtract_source(f, amount);
+  return amount;
+}
+
+double DiscreteOperator::remove_mean(FieldView u) const {
+  long double sum = 0;
+  for_each_run(u.count, [&](Index j, Index k) {
+    const RunVolumes volumes = volumes_of(*this, j, k);
+    const std::span<double> values = run_of(u, j, k);
+    sum += volumes.across * std::transform_reduce(values.begin(), values.end(), volumes.along, 0.0);
+  });
+  const double mean = detail::sum_over_ranks(distribution_.comm(), sum) / total_volume();
+  for_each_run(u.count, [&](Index j, Index k) {
+    for (double& value : run_of(u, j, k)) value -= mean;
+  });
+  return mean;
+}
+
+}  // namespace linewise

@@ -1,0 +1,62 @@
+#include <linewise/framework/grid/distribution.hpp>
+#include <linewise/linesolvers/error.hpp>
+
+#include <fmt/core.h>
+
+namespace linewise {
+namespace {
+
+Indices even_block(const ProcessGrid& ranks, const Lattice& lattice) {
+  Indices count;
+  for (const Axis axis : all_axes) {
+    const Communicator& line = ranks.along(axis);
+    count[axis] = even_share(lattice.count[axis], line.size(), line.rank());
+  }
+  return count;
+}
+
+// Blocks tile the lattice if they fill each axis, and the ranks of each line agree across it.
+PerAxis<RowSplit> tile(const ProcessGrid& ranks, const Lattice& lattice, const Indices& count) {
+  PerAxis<bool> aligned;
+  PerAxis<Index> total;
+  for (const Axis axis : all_axes) {
+    const auto [inner, outer] = axes_across(axis);
+    const std::array<Index, 2> across{count[inner], count[outer]};
+    std::array<Index, 2> largest{};
+    MPI_Allreduce(across.data(), largest.data(), 2, MPI_INT64_T, MPI_MAX,
+                  ranks.along(axis).handle());
+    MPI_Allreduce(&count[axis], &total[axis], 1, MPI_INT64_T, MPI_SUM, ranks.along(axis).handle());
+    aligned[axis] = across == largest && count[axis] >= 0;
+  }
+  collectively(ranks.communicator().handle(), [&] {
+    for (const Axis axis : all_axes) {
+      if (total[axis] != lattice.count[axis]) {
+        throw InputError("",
+                         fmt::format("the blocks hold {} points along axis {}, but the grid has "
+                                     "{}; the counts must add up",
+                                     total[axis], static_cast<int>(axis) + 1, lattice.count[axis]));
+      }
+      if (!aligned[axis]) {
+        throw InputError("",
+                         "the blocks do not line up; a rank's count along an axis must be 0 or "
+                         "more, and depend on its coordinate along that axis alone");
+      }
+    }
+  });
+  const auto split = [&](Axis axis) -> RowSplit { return {ranks.along(axis), count[axis]}; };
+  return {split(Axis::first), split(Axis::second), split(Axis::third)};
+}
+
+}  // namespace
+
+Distribution::Distribution(const ProcessGrid& ranks, const Lattice& lattice)
+    : Distribution(ranks, lattice, even_block(ranks, lattice)) {}
+
+Distribution::Distribution(const ProcessGrid& ranks, const Lattice& lattice,
+                           const Indices& local_count)
+    : ranks_(ranks), lattice_(lattice), splits_(tile(ranks, lattice, local_count)) {
+  block_.count = local_count;
+  for (const Axis axis : all_axes) block_.begin[axis] = splits_[axis].first_row();
+}
+
+}  // namespace linewise

@@ -1,0 +1,10 @@
+#include <linewise/framework/methods/method.hpp>
+
+namespace linewise {
+
+MethodRegistry builtin_methods() {
+  MethodRegistry methods("method", "solver.method");
+  return methods;
+}
+
+}  // namespace linewise

@@ -1,0 +1,93 @@
+#include <linewise/framework/trilinos/tpetra.hpp>
+#include <linewise/linesolvers/error.hpp>
+
+#include <Teuchos_DefaultMpiComm.hpp>
+
+#include <limits>
+#include <utility>
+
+namespace linewise {
+namespace {
+
+class ActionOperator final : public TpetraOperator {
+ public:
+  ActionOperator(BlockAction action, const Indices& count, const Teuchos::RCP<const TpetraMap>& map)
+      : action_(std::move(action)), count_(count), map_(map), image_(count) {}
+
+  Teuchos::RCP<const TpetraMap> getDomainMap() const override { return map_; }
+  Teuchos::RCP<const TpetraMap> getRangeMap() const override { return map_; }
+
+  // y = alpha action(x) + beta y
+  void apply(const TpetraVector& x, TpetraVector& y, Teuchos::ETransp mode, double alpha,
+             double beta) const override {
+    if (mode != Teuchos::NO_TRANS) throw InputError("", "this operator has no transpose");
+    const std::size_t length = product(count_);
+    if (x.getLocalLength() != length || y.getLocalLength() != length ||
+        x.getNumVectors() != y.getNumVectors()) {
+      throw InputError("", "x and y must lie on the operator's map, and have as many columns");
+    }
+    for (std::size_t column = 0; column < x.getNumVectors(); ++column) {
+      const Teuchos::ArrayRCP<const double> source = x.getData(column);
+      const Teuchos::ArrayRCP<double> target = y.getDataNonConst(column);
+      apply_to_column(source.get(), target.get(), alpha, beta);
+    }
+  }
+
+ private:
+  void apply_to_column(const double* x, double* y, double alpha, double beta) const {
+    const bool direct = alpha == 1 && beta == 0 && x != y;
+    const FieldView image = direct ? FieldView::packed(y, count_) : image_.view();
+    action_(ConstFieldView::packed(x, count_), image);
+    if (direct) return;
+    for (Index i = 0; i < product(count_); ++i) {
+      y[i] = alpha * image.data[i] + (beta == 0 ? 0 : beta * y[i]);
+    }
+  }
+
+  BlockAction action_;
+  Indices count_;
+  Teuchos::RCP<const TpetraMap> map_;
+  mutable Field image_;
+};
+
+}  // namespace
+
+Teuchos::RCP<const TpetraMap> contiguous_map(const Distribution& distribution) {
+  const Index length = distribution.block().size();
+  collectively(distribution.comm(), [&] {
+    if (length > std::numeric_limits<TpetraMap::local_ordinal_type>::max()) {
+      throw InputError("grid", "a rank has more unknowns than Tpetra can index; use more ranks");
+    }
+  });
+  // Tpetra gets a communicator of its own, which lives as long as the map does.
+  const std::shared_ptr<Communicator> owner = std::make_shared<Communicator>(distribution.comm());
+  Teuchos::RCP<const Teuchos::Comm<int>> comm =
+      Teuchos::rcpWithEmbeddedObj(new Teuchos::MpiComm<int>(owner->handle()), owner);
+  return Teuchos::rcp(new TpetraMap(product(distribution.lattice().count), length, 0, comm));
+}
+
+Teuchos::RCP<TpetraVector> as_tpetra(FieldView block, const Teuchos::RCP<const TpetraMap>& map) {
+  using DualView = TpetraVector::dual_view_type;
+  const DualView::t_host host(block.data, product(block.count), 1);
+  const DualView::t_dev device =
+      Kokkos::create_mirror_view_and_copy(DualView::t_dev::memory_space(), host);
+  return Teuchos::rcp(new TpetraVector(map, DualView(device, host)));
+}
+
+Teuchos::RCP<TpetraOperator> as_tpetra(BlockAction action, const Indices& count,
+                                       const Teuchos::RCP<const TpetraMap>& map) {
+  return Teuchos::rcp(new ActionOperator(std::move(action), count, map));
+}
+
+Teuchos::RCP<TpetraOperator> as_tpetra(const std::shared_ptr<const DiscreteOperator>& matrix) {
+  return as_tpetra([matrix](ConstFieldView x, FieldView y) { matrix->apply(x, y); },
+                   matrix->distribution().block().count, contiguous_map(matrix->distribution()));
+}
+
+Teuchos::RCP<TpetraOperator> as_tpetra(const std::shared_ptr<Method>& method,
+                                       const Distribution& distribution) {
+  return as_tpetra([method](ConstFieldView f, FieldView u) { method->precondition(f, u); },
+                   distribution.block().count, contiguous_map(distribution));
+}
+
+}  // namespace linewise
