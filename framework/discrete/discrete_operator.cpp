@@ -28,24 +28,39 @@ RunVolumes volumes_of(const DiscreteOperator& matrix, Index j, Index k) {
           volume.second[begin.second + j] * volume.third[begin.third + k]};
 }
 
-// The largest coefficient that ties run (j, k) to a value beyond the ends of an axis.
-double boundary_coupling(const Distribution& distribution, const StencilRun& rows, Index j,
-                         Index k) {
+// The range of what keeps a constant from being a solution: reactions, and conductances to the
+// boundary.
+struct Anchors {
+  double least = 0;
+  double most = 0;
+
+  void add(std::span<const double> values, double sign) {
+    double low = least;
+    double high = most;
+#pragma omp simd reduction(min : low) reduction(max : high)
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      low = low < sign * values[i] ? low : sign * values[i];
+      high = high > sign * values[i] ? high : sign * values[i];
+    }
+    *this = {low, high};
+  }
+};
+
+// Adds the coefficients that tie run (j, k) to values beyond the ends of an axis.
+void add_boundary(const Distribution& distribution, const StencilRun& rows, Index j, Index k,
+                  Anchors& anchors) {
   const Lattice& lattice = distribution.lattice();
   const Box& block = distribution.block();
   const Indices at{0, j, k};
-  double largest = 0;
   for (const Axis axis : axes_of(lattice.dimensions)) {
     if (lattice.periodic[axis]) continue;
     const Index last = axis == Axis::first ? block.count.first - 1 : 0;
     const std::size_t length = axis == Axis::first ? 1 : block.count.first;
     const Index position = block.begin[axis] + at[axis];
-    if (position == 0) largest = std::max(largest, detail::max_norm({rows.lower[axis], length}));
-    if (position + last == lattice.count[axis] - 1) {
-      largest = std::max(largest, detail::max_norm({rows.upper[axis] + last, length}));
-    }
+    if (position == 0) anchors.add({rows.lower[axis], length}, -1);
+    if (position + last == lattice.count[axis] - 1)
+      anchors.add({rows.upper[axis] + last, length}, -1);
   }
-  return largest;
 }
 
 }  // namespace
@@ -68,17 +83,16 @@ DiscreteOperator::~DiscreteOperator() = default;
 
 void DiscreteOperator::find_properties() {
   const Indices& count = distribution_.block().count;
-  double anchor = 0;  // whatever keeps a constant from being a solution
-  double negative = 0;
+  Anchors anchors;
   for_each_run(count, [&](Index j, Index k) {
     const StencilRun rows = run(j, k);
-    const auto [least, most] = std::ranges::minmax(std::span(rows.row_sum, count.first));
-    negative = std::max(negative, -least);
-    anchor = std::max({anchor, -least, most, boundary_coupling(distribution_, rows, j, k)});
+    anchors.add({rows.row_sum, static_cast<std::size_t>(count.first)}, 1);
+    add_boundary(distribution_, rows, j, k, anchors);
   });
-  std::array<double, 2> largest{anchor, negative};
-  MPI_Allreduce(MPI_IN_PLACE, largest.data(), 2, MPI_DOUBLE, MPI_MAX, distribution_.comm());
-  properties_ = {.singular = largest[0] == 0, .negative_reaction = largest[1] > 0};
+  std::array<int, 2> found{anchors.most > 0 ? 1 : 0, anchors.least < 0 ? 1 : 0};
+  MPI_Allreduce(MPI_IN_PLACE, found.data(), 2, MPI_INT, MPI_MAX, distribution_.comm());
+  const auto [positive, negative] = found;
+  properties_ = {.singular = positive + negative == 0, .negative_reaction = negative != 0};
 }
 
 void DiscreteOperator::apply(ConstFieldView x, FieldView y) const {

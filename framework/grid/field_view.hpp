@@ -20,6 +20,12 @@ struct BasicFieldView {
     return {data, count, {1, count.first, count.first * count.second}};
   }
 
+  /// A block with no gaps and the last axis fastest, as in C and NumPy.
+  static BasicFieldView row_major(Number* data, const Indices& count) {
+    const Index depth = count.third == 0 ? 1 : count.third;
+    return {data, count, {count.second * depth, depth, 1}};
+  }
+
   Number& operator()(Index i, Index j, Index k = 0) const {
     return data[i * stride.first + j * stride.second + k * stride.third];
   }
@@ -27,7 +33,8 @@ struct BasicFieldView {
 
   /// The part that `box` covers: the inside of an array with ghost layers, say.
   BasicFieldView part(const Box& box) const {
-    return {box.size() == 0 ? data : &(*this)[box.begin], box.count, stride};
+    const bool is_empty = box.count.first == 0 || box.count.second == 0;
+    return {is_empty || data == nullptr ? data : &(*this)[box.begin], box.count, stride};
   }
 
   /// The lines along `axis`, numbered by the other two axes in their order.

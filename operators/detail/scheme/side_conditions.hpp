@@ -1,0 +1,37 @@
+// Boundary conditions, resolved side by side and brought to the one form a u + b du/dn = value.
+#pragma once
+
+#include <linewise/operators/boundary.hpp>
+#include <linewise/operators/detail/scheme/mesh.hpp>
+
+namespace linewise::detail {
+
+enum class SideKind {
+  none,   ///< periodic, r = 0, or an axis that the grid does not have
+  fixed,  ///< Dirichlet in the vertex layout: the points of the side are no unknowns
+  robin,  ///< a u + b du/dn = value
+  flux    ///< k du/dn = value
+};
+
+struct SideCondition {
+  SideKind kind = SideKind::none;
+  Quantity a = {};
+  Quantity b = {};
+  Quantity value = {};
+};
+
+/// Throws InputError if a side has no condition, or one that it cannot take.
+PerAxis<bool> periodic_axes(const Grid& grid, const Boundary& boundary);
+
+/// For a boundary that `periodic_axes` has accepted.
+PerSide<SideCondition> side_conditions(const Mesh& mesh, const Boundary& boundary);
+
+/// Calls `visit(side)` for each side, the axes in their order.
+template <class Visit>
+void for_each_side(Visit&& visit) {
+  for (const Axis axis : all_axes) {
+    for (const End end : both_ends) visit(Side{axis, end});
+  }
+}
+
+}  // namespace linewise::detail

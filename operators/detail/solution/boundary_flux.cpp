@@ -1,0 +1,127 @@
+// The flux through a fixed side is what the control volumes of its points need to balance. Each
+// rank adds the terms in which its own values stand, so no halo is needed.
+#include <linewise/framework/detail/norms.hpp>
+#include <linewise/operators/detail/scheme/faces.hpp>
+#include <linewise/operators/detail/solution/measures.hpp>
+
+#include <cmath>
+
+namespace linewise::detail {
+namespace {
+
+// The index of the point that `at` stands for, if the axis is periodic.
+Indices wrapped(const Mesh& mesh, Indices at, Axis axis) {
+  if (mesh[axis].periodic) at[axis] = (at[axis] + mesh[axis].points()) % mesh[axis].points();
+  return at;
+}
+
+bool is_fixed_along(const Scheme& scheme, const Indices& at, Axis axis) {
+  return at[axis] < scheme.unknowns.begin[axis] || at[axis] >= scheme.unknowns.end(axis);
+}
+
+// How a fixed side shares in the balance of a point. Where fixed sides meet, each takes the term
+// of its own axis, and they split the rest evenly.
+class Shares {
+ public:
+  Shares(const Scheme& scheme, Side side) : scheme_(scheme), side_(side) {}
+
+  double of_rest(const Indices& at) const {
+    if (at[side_.axis] != scheme_.outermost(side_)) return 0;
+    int sides = 0;
+    for (const Axis axis : all_axes) sides += is_fixed_along(scheme_, at, axis) ? 1 : 0;
+    return 1.0 / sides;
+  }
+
+  double of_term(const Indices& at, Axis axis) const {
+    if (!is_fixed_along(scheme_, at, axis)) return of_rest(at);
+    return axis == side_.axis && at[axis] == scheme_.outermost(side_) ? 1 : 0;
+  }
+
+ private:
+  const Scheme& scheme_;
+  Side side_;
+};
+
+// The inflow through the points of `box` on a side that is not fixed, each times `share`.
+template <class Share>
+long double given_inflow(const Solution& solution, Side side, const Box& box, Share share) {
+  const Scheme& scheme = solution.scheme;
+  const Box points = intersection(box, layer_of(box, side.axis, scheme.outermost(side)));
+  const SideKind kind = scheme.sides[side].kind;
+  if (kind == SideKind::none || kind == SideKind::fixed || points.size() == 0) return 0;
+  const Faces faces(scheme, side.axis, points, Strictness::lenient);
+  const Patch u = solution.on(points);
+  long double sum = 0;
+  for_each_index(points, [&](const Indices& at) {
+    const SideTerm term = faces.inflow(side.end, at);
+    const double inflow = term.gain * solution.loading.datum(side)[at] - term.leak * u[at];
+    if (std::isfinite(inflow)) sum += share(at) * inflow;
+  });
+  return sum;
+}
+
+// The terms of u on `points` in the couplings along `axis` of the rows of the side.
+long double coupling_terms(const Solution& solution, const Shares& shares, Axis axis,
+                           const Box& points) {
+  const Mesh& mesh = solution.scheme.mesh;
+  const Faces faces(solution.scheme, axis, points, Strictness::lenient);
+  const Patch u = solution.on(points);
+  long double sum = 0;
+  for_each_index(points, [&](const Indices& at) {
+    for (const End end : both_ends) {
+      const Indices other = wrapped(mesh, moved(at, axis, end == End::min ? -1 : 1), axis);
+      if (!contains(mesh.points(), other)) continue;
+      const Couplings face = faces.before(end == End::min ? at : moved(at, axis, 1));
+      const double in_own_row = end == End::min ? face.lower : face.upper;
+      const double in_other_row = end == End::min ? face.upper : face.lower;
+      const double weight =
+          shares.of_term(other, axis) * in_other_row - shares.of_term(at, axis) * in_own_row;
+      if (std::isfinite(weight)) sum += static_cast<long double>(weight) * u[at];
+    }
+  });
+  return sum;
+}
+
+long double balancing_inflow(const Solution& solution, Side side) {
+  const Scheme& scheme = solution.scheme;
+  const Shares shares(scheme, side);
+  const Box& own = solution.share.points;
+  const Box next = intersection(own, layer_of(own, side.axis, scheme.outermost_unknown(side)));
+  long double sum = next.size() > 0 ? coupling_terms(solution, shares, side.axis, next) : 0;
+
+  const Patch& source = solution.loading.source(side);
+  const Box& points = source.box();
+  if (points.size() == 0) return sum;
+  for (const Axis axis : axes_of(scheme.dimensions())) {
+    sum += coupling_terms(solution, shares, axis, points);
+  }
+  const auto share = [&](const Indices& at) -> double { return shares.of_rest(at); };
+  for_each_side([&](Side other) { sum -= given_inflow(solution, other, points, share); });
+  const Patch u = solution.on(points);
+  const Patch reaction = scheme.reaction.sample(points);
+  for_each_index(points, [&](const Indices& at) {
+    const double reacted = std::isfinite(reaction[at]) ? reaction[at] * u[at] : 0;
+    sum += share(at) * scheme.mesh.volume(at) * (reacted - source[at]);
+  });
+  return sum;
+}
+
+}  // namespace
+
+PerSide<double> boundary_flux(const Solution& solution) {
+  MPI_Comm comm = solution.share.distribution.comm();
+  PerSide<long double> local;
+  collectively(comm, [&] {
+    for_each_side([&](Side side) {
+      local[side] = solution.scheme.sides[side].kind == SideKind::fixed
+                        ? balancing_inflow(solution, side)
+                        : given_inflow(solution, side, solution.share.points,
+                                       [](const Indices&) { return 1.0; });
+    });
+  });
+  PerSide<double> flux;
+  for_each_side([&](Side side) { flux[side] = sum_over_ranks(comm, local[side]); });
+  return flux;
+}
+
+}  // namespace linewise::detail

@@ -1,0 +1,115 @@
+#include <linewise/operators/detail/scheme/faces.hpp>
+#include <linewise/operators/detail/solution/loading.hpp>
+
+#include <cmath>
+
+namespace linewise::detail {
+namespace {
+
+Box own_layer(const Box& own, Axis axis, Index position) {
+  return intersection(own, layer_of(own, axis, position));
+}
+
+// Where the datum of a side enters the solution: a fixed side owns its corners, but for those that
+// it shares with a fixed side of a later axis.
+Box used_part(const Scheme& scheme, Side side) {
+  Box used = scheme.unknowns;
+  for (const Axis earlier : axes_of(static_cast<int>(side.axis))) {
+    if (scheme.sides[side].kind != SideKind::fixed) break;
+    used.begin[earlier] = 0;
+    used.count[earlier] = scheme.mesh[earlier].points();
+  }
+  return layer_of(used, side.axis, scheme.outermost(side));
+}
+
+}  // namespace
+
+Loading::Loading(const Scheme& scheme, const Share& share)
+    : scheme_(scheme), share_(share), rhs_(share.unknowns) {
+  for (Index i = share.unknowns.begin.first; i < share.unknowns.end(Axis::first); ++i) {
+    first_volumes_.push_back(scheme.mesh[Axis::first].volume(i));
+  }
+  for_each_side([&](Side side) {
+    const SideKind kind = scheme.sides[side].kind;
+    const Box on_side = own_layer(share.points, side.axis, scheme.outermost(side));
+    const Box next = own_layer(share.unknowns, side.axis, scheme.outermost_unknown(side));
+    if (kind == SideKind::none || on_side.size() + next.size() == 0) return;
+
+    SideData& data = sides_[side];
+    data.datum = Patch(layer_of(share.points, side.axis, scheme.outermost(side)));
+    if (kind == SideKind::fixed) {
+      data.divisor = scheme.sides[side].a.sample(data.datum.box());
+      data.source = Patch(on_side);
+    }
+    if (next.size() == 0) return;
+    data.gain = Patch(next);
+    const Faces faces(scheme, side.axis, next);
+    for_each_index(next, [&](const Indices& at) {
+      data.gain.view()[at] = faces.side_term(side.end, at).gain;
+    });
+  });
+}
+
+void Loading::sample_source(const std::optional<ConstFieldView>& source,
+                            const PlacedView& out) const {
+  if (source) {
+    copy_overlap({share_.block, *source}, out);
+  } else {
+    scheme_.source.sample(out);
+  }
+}
+
+void Loading::sample_datum(Side side) {
+  const SideCondition& condition = scheme_.sides[side];
+  const Patch& divisor = sides_[side].divisor;
+  const PlacedView datum = sides_[side].datum.view();
+  const Box used = used_part(scheme_, side);
+  condition.value.sample(datum);
+  for_each_index(datum.box, [&](const Indices& at) {
+    const double a = condition.kind == SideKind::fixed ? divisor[at] : 1;
+    if (contains(used, at)) {
+      if (a == 0) condition.a.refuse(a, at, "where b is 0, a must not be");
+      datum[at] = condition.value.finite(datum[at], at) / condition.a.finite(a, at);
+    } else {
+      datum[at] = std::isfinite(datum[at] / a) ? datum[at] / a : 0;
+    }
+  });
+}
+
+void Loading::load(const std::optional<ConstFieldView>& source) {
+  const PlacedView rhs = rhs_.view();
+  sample_source(source, rhs);
+  const Box runs = own_layer(rhs.box, Axis::first, rhs.box.begin.first);
+  for_each_index(runs, [&](const Indices& start) {
+    const double across = scheme_.mesh[Axis::second].volume(start.second) *
+                          scheme_.mesh[Axis::third].volume(start.third);
+    double* const run = &rhs[start];
+    for (Index i = 0; i < rhs.box.count.first; ++i) {
+      if (!std::isfinite(run[i])) scheme_.source.finite(run[i], moved(start, Axis::first, i));
+      run[i] *= across * first_volumes_[i];
+    }
+  });
+
+  for_each_side([&](Side side) {
+    SideData& data = sides_[side];
+    sample_datum(side);
+    const Index outward = scheme_.outermost(side) - scheme_.outermost_unknown(side);
+    for_each_index(data.gain.box(), [&](const Indices& at) {
+      rhs[at] += data.gain[at] * data.datum[moved(at, side.axis, outward)];
+    });
+    const PlacedView on_side = data.source.view();
+    sample_source(source, on_side);
+    for_each_index(on_side.box, [&](const Indices& at) {
+      if (!std::isfinite(on_side[at])) on_side[at] = 0;
+    });
+  });
+}
+
+void Loading::copy_points(ConstFieldView u, const PlacedView& out) const {
+  copy_overlap({share_.unknowns, u}, out);
+  for_each_side([&](Side side) {
+    if (scheme_.sides[side].kind == SideKind::fixed) copy_overlap(datum(side).view(), out);
+  });
+}
+
+}  // namespace linewise::detail
