@@ -22,20 +22,28 @@ std::map<double, Index> indices_along(std::span<const double> rows, Index column
 
 }  // namespace
 
-bool names_point_list(std::span<const std::string_view> header, Index columns) {
-  constexpr std::array<std::string_view, 5> geometries{"x y", "x y z", "r z", "r theta",
-                                                       "r theta z"};
-  if (std::ssize(header) != columns || lower_case(header.back()) != solution_column) return false;
-  const std::string axes = lower_case(fmt::format("{}", fmt::join(header.first(columns - 1), " ")));
-  return std::ranges::count(geometries, axes) > 0;
+std::vector<Index> point_list_columns(std::span<const std::string_view> header) {
+  const std::vector<std::vector<std::string_view>> geometries{
+      {"x", "y"}, {"x", "y", "z"}, {"r", "z"}, {"r", "theta"}, {"r", "theta", "z"}};
+  for (std::vector<std::string_view> names : geometries) {
+    names.push_back(solution_column);
+    std::vector<Index> roles;
+    for (const std::string_view name : names) {
+      const auto found = std::ranges::find(header, name, lower_case);
+      if (found != header.end()) roles.push_back(found - header.begin());
+    }
+    if (roles.size() == names.size() && roles.size() == header.size()) return roles;
+  }
+  return {};
 }
 
-GridArray array_of_points(std::span<const double> rows, Index columns) {
+GridArray array_of_points(std::span<const double> rows, std::span<const Index> roles) {
+  const Index columns = std::ssize(roles);
   const Index points = std::ssize(rows) / columns;
   std::vector<std::map<double, Index>> axes;
   std::vector<Index> shape;
   double grid_points = 1;
-  for (Index column = 0; column + 1 < columns; ++column) {
+  for (const Index column : roles.first(columns - 1)) {
     axes.push_back(indices_along(rows, columns, column));
     shape.push_back(std::ssize(axes.back()));
     grid_points *= static_cast<double>(shape.back());
@@ -52,13 +60,13 @@ GridArray array_of_points(std::span<const double> rows, Index columns) {
     const std::span<const double> row = rows.subspan(point * columns, columns);
     Index at = 0;
     for (std::size_t axis = 0; axis < axes.size(); ++axis)
-      at = at * shape[axis] + axes[axis].at(row[axis]);
+      at = at * shape[axis] + axes[axis].at(row[roles[axis]]);
     if (given[at]) {
-      throw InputError("", fmt::format("the point ({}) is listed twice; give each point once",
-                                       fmt::join(row.first(axes.size()), ", ")));
+      throw InputError("", fmt::format("the row {} repeats a point; give each point once",
+                                       fmt::join(row, ", ")));
     }
     given[at] = true;
-    values[at] = row.back();
+    values[at] = row[roles.back()];
   }
   return stored_array(std::move(values), shape);
 }

@@ -6,13 +6,15 @@
 
 #include <span>
 #include <string_view>
+#include <vector>
 
 namespace linewise {
 
-/// Whether the header of a table of `columns` columns is the axes of a grid and then "u".
-bool names_point_list(std::span<const std::string_view> header, Index columns);
+/// The columns of the axes, in their order, and then that of the values. Empty unless the header
+/// names the axes of a grid and "u".
+std::vector<Index> point_list_columns(std::span<const std::string_view> header);
 
 /// The rows may come in any order. Throws InputError unless they hold each point of a grid once.
-GridArray array_of_points(std::span<const double> rows, Index columns);
+GridArray array_of_points(std::span<const double> rows, std::span<const Index> roles);
 
 }  // namespace linewise

@@ -45,6 +45,7 @@ bool is_prose(std::string_view word) {
   if (word.empty() || word.starts_with('#') || is_number(word) ||
       std::ranges::count(missing, lower_case(word)) > 0)
     return false;
+  if (word >= "\uFF0B" && word < "\uFF1A") return false;  // a full-width sign or digit
   const std::size_t digit = word.find_first_of("0123456789");
   if (digit == std::string_view::npos) return true;
   const std::string_view stem = word.substr(0, digit);
@@ -60,7 +61,7 @@ void require_heading(const Line& line, Index columns) {
   const Index count = std::ssize(words);
   const Index prose = std::ranges::count_if(words, is_prose);
   const Index leading_numbers = std::ranges::find_if_not(words, is_number) - words.begin();
-  const bool labelled_row = count == columns + 1 && prose == 1 && columns > 1;
+  const bool labelled_row = count == columns + 1 && prose == 1;
   if (leading_numbers >= columns || (count == columns && 2 * prose <= count) || labelled_row) {
     refuse(line,
            fmt::format(
@@ -141,6 +142,21 @@ void require_separating_commas(const Line& line, std::span<const std::string_vie
   }
 }
 
+// "1,5" is one number or two. Under a header of one name it is more likely one, but not surely.
+void require_header_of_two(const Line& heading, std::span<const Line> rows) {
+  const auto could_be_one_number = [](const Line& row) {
+    const std::size_t comma = row.content.find(',');
+    return row.content.find_first_of(". \t;|\"") == std::string_view::npos &&
+           comma != std::string_view::npos && is_digit(row.content[comma + 1]);
+  };
+  if (heading.content.find(',') == std::string_view::npos &&
+      std::ranges::all_of(rows, could_be_one_number)) {
+    refuse(rows.front(), fmt::format("{} may be two numbers, or one with a decimal comma; use "
+                                     "decimal points, or name both columns in line {}",
+                                     excerpt(rows.front().content), heading.number));
+  }
+}
+
 struct Table {
   std::vector<double> numbers;
   Index columns = 0;
@@ -184,17 +200,21 @@ GridArray read_table(std::string_view text) {
   const std::vector<Line> lines = lines_with_content(text);
   const std::span<const Line> headings(lines.begin(), std::ranges::find_if_not(lines, has_prose));
   const std::span<const Line> rows = std::span(lines).subspan(headings.size());
-  if (lines.empty()) throw InputError("", "the file holds no numbers; it should hold a table");
+  if (lines.empty() ||
+      (rows.empty() && std::ranges::none_of(words_of(lines.back().content), is_number))) {
+    throw InputError("", "the file holds no rows of numbers; it should hold a table");
+  }
   if (rows.empty()) {
     refuse(lines.back(), fmt::format("{} has words in it, as every line has; keep the rows to "
                                      "numbers, with no labels or units",
                                      excerpt(lines.back().content)));
   }
   Table table = read_rows(rows);
-  for (const Line& heading : headings) require_heading(heading, table.columns);
-
-  if (!headings.empty() && names_point_list(words_of(headings.back().content), table.columns)) {
-    return array_of_points(table.numbers, table.columns);
+  if (!headings.empty()) {
+    require_heading(headings.back(), table.columns);
+    if (table.columns == 2) require_header_of_two(headings.back(), rows);
+    const std::vector<Index> roles = point_list_columns(words_of(headings.back().content));
+    if (std::ssize(roles) == table.columns) return array_of_points(table.numbers, roles);
   }
   std::vector<Index> shape{std::ssize(rows)};
   if (table.columns != 1) shape.push_back(table.columns);

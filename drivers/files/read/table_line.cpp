@@ -70,6 +70,7 @@ void split(std::string_view content, IsSeparator is_separator, bool keep_empty,
 
 std::string_view content_of(std::string_view line) {
   line = trimmed(line);
+  if (line == "\"\"") return line;  // the empty cell of a single column, not a blank row
   if (line.starts_with("\"#") && !is_failed_cell(line.substr(1, line.find('"', 1) - 1))) return {};
   for (std::size_t at = 0; at < line.size(); ++at) {
     const char c = line[at];

@@ -1,0 +1,27 @@
+linewise_add_gtest(NAME file_reading RANKS 1 SOURCES reading_test.cpp LIBRARIES linewise::drivers)
+linewise_add_gtest(NAME file_writing RANKS 6 SOURCES writing_test.cpp LIBRARIES linewise::drivers)
+
+# The first Python on the path need not be the one that the system's packages serve.
+if(NOT LINEWISE_TEST_PYTHON)
+  find_program(LINEWISE_PYTHON_ON_PATH python3)
+  foreach(python ${LINEWISE_PYTHON_ON_PATH} /usr/bin/python3)
+    execute_process(COMMAND ${python} -c "import h5py, numpy, vtkmodules"
+      RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
+    if(status EQUAL 0)
+      set(LINEWISE_TEST_PYTHON ${python} CACHE FILEPATH "A Python with NumPy, h5py and VTK" FORCE)
+      break()
+    endif()
+  endforeach()
+endif()
+
+add_executable(array_tool array_tool.cpp)
+target_link_libraries(array_tool PRIVATE linewise::drivers)
+target_compile_options(array_tool PRIVATE $<$<CONFIG:Release>:-Og>)
+if(LINEWISE_TEST_PYTHON)
+  linewise_add_test(NAME file_interchange
+    COMMAND ${LINEWISE_TEST_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/interchange_test.py
+      $<TARGET_FILE:array_tool> ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3)
+else()
+  linewise_add_test(NAME file_interchange
+    COMMAND sh -c "echo 'skipped: no Python has NumPy, h5py and VTK' && exit 77")
+endif()

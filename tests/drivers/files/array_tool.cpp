@@ -1,0 +1,75 @@
+// Our side of the tests against NumPy, h5py and VTK.
+//
+//     array_tool write FOLDER            writes each sample solution in each format
+//     array_tool print FILE[@DATASET]... prints a line for each: the shape and entries, or the
+//     error
+#include <linewise/drivers/files/output.hpp>
+#include <linewise/drivers/files/read_array.hpp>
+#include <linewise/drivers/picture/picture.hpp>
+#include <linewise/linesolvers/error.hpp>
+
+#include <fmt/format.h>
+
+#include <limits>
+
+#include "samples.hpp"
+
+namespace {
+
+using namespace linewise;
+
+void write_samples(const std::filesystem::path& folder) {
+  const double nan = std::numeric_limits<double>::quiet_NaN();
+  for (const auto& [name, domain] : test::sample_domains()) {
+    const test::SampleSolution sample(MPI_COMM_WORLD, domain);
+    std::vector<std::string> extensions{".npy", ".csv", ".vtr", ".vts"};
+#ifdef LINEWISE_HAS_HDF5
+    extensions.emplace_back(".h5");
+#endif
+    for (const std::string& extension : extensions) {
+      write_solution(folder / (name + extension), sample.get(), "title: <caf\u00E9>\n");
+    }
+#ifdef LINEWISE_HAS_CAIRO
+    PictureNotes notes{
+        "<script>&\"caf\xE9\"</script>", std::string(500, 'w'), {1, 1e-3, 0, nan}, {}, 1e-8, 3};
+    if (sample.get().dimensions() == 3) notes.harmonic_iterations = {9, 4, 0};
+    write_picture(folder / (name + ".png"), sample.get(), notes);
+    if (name == "ring") write_picture(folder / "ring.svg", sample.get(), notes);
+#endif
+  }
+}
+
+// One entry at a time, so that every offset into the file is tried.
+bool print_array(const std::string& argument) {
+  const std::size_t at = argument.find('@');
+  try {
+    const GridArray array =
+        read_array(argument.substr(0, at), at == std::string::npos ? "" : argument.substr(at + 1));
+    const std::vector<double> entries = test::entries_of(array);
+    const Indices count = counts_of(array.shape);
+    std::vector<double> singly(entries.size());
+    const FieldView view{singly.data(), count, strides_of(count, StorageOrder::c)};
+    for_each_index({{}, count}, [&](const Indices& entry) {
+      array.read({entry, {1, 1, 1}}, view.part({entry, {1, 1, 1}}));
+    });
+    if (singly != entries) throw Error(argument, "the parts differ from the whole");
+    fmt::print("{} : {}\n", fmt::join(array.shape, " "), fmt::join(entries, " "));
+    return true;
+  } catch (const InputError& error) {
+    fmt::print("error {}\n", error.what());
+    return false;
+  }
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  const std::vector<std::string> arguments(argv + 1, argv + argc);
+  if (arguments.at(0) == "print") {
+    return std::count_if(arguments.begin() + 1, arguments.end(), print_array) == argc - 2 ? 0 : 2;
+  }
+  MPI_Init(&argc, &argv);
+  write_samples(arguments.at(1));
+  MPI_Finalize();
+  return 0;
+}
