@@ -46,6 +46,9 @@ struct UniformAxis {
   std::vector<double> eigenvalues() const;
 };
 
+/// Whether the matrix is symmetric to within rounding: whether nothing is convected along its axis.
+bool is_symmetric(const AxisMatrix& matrix, bool periodic);
+
 /// Why an axis has no fast transform, as a clause: "a side of y has a Robin condition".
 struct NoTransform {
   std::string reason;
