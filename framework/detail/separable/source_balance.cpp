@@ -1,0 +1,41 @@
+#include <linewise/framework/detail/norms.hpp>
+#include <linewise/framework/detail/separable/source_balance.hpp>
+#include <linewise/framework/detail/separable/spectrum.hpp>
+
+#include <cmath>
+#include <numeric>
+
+namespace linewise::detail {
+
+SourceBalance::SourceBalance(const DiscreteOperator& matrix)
+    : matrix_(matrix),
+      needed_(matrix.properties().singular && !matrix.outline().symmetric &&
+              product(matrix.outline().lattice.count) > 0) {
+  if (!needed_) return;
+  const OperatorOutline& outline = matrix.outline();
+  for (const Axis axis : all_axes) {
+    std::vector<double>& w = null_vector_[axis];
+    w = outline.lattice.count[axis] == 1 ? std::vector<double>{0}
+                                         : log_left_null_vector((*outline.separable)[axis].matrix,
+                                                                outline.lattice.periodic[axis]);
+    for (double& entry : w) entry = std::exp(entry);
+    const double total = std::inner_product(w.begin(), w.end(), outline.volume[axis].begin(), 0.0);
+    for (double& entry : w) entry /= total;
+  }
+}
+
+ConstFieldView SourceBalance::apply(ConstFieldView f, FieldView balanced) const {
+  if (!needed_) return f;
+  const Indices& begin = matrix_.distribution().block().begin;
+  long double excess = 0;
+  for_each_run(f.count, [&](Index j, Index k) {
+    const std::span<const double> run = run_of(f, j, k);
+    excess += std::inner_product(run.begin(), run.end(), &null_vector_.first[begin.first], 0.0L) *
+              null_vector_.second[begin.second + j] * null_vector_.third[begin.third + k];
+  });
+  copy(f, balanced);
+  matrix_.subtract_source(balanced, sum_over_ranks(matrix_.distribution().comm(), excess));
+  return balanced;
+}
+
+}  // namespace linewise::detail
