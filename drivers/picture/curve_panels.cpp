@@ -24,6 +24,13 @@ Scale counting_scale(Index count, double margin, std::string name) {
   return linear_scale(-margin, count - 1 + margin, std::move(name), 7, 1);
 }
 
+// A direct solve, or a method that does not watch its residual, knows it only at the two ends.
+Scale history_scale(Index entries, int iterations) {
+  if (entries == iterations + 1) return counting_scale(entries, iterations / 25.0, "iteration");
+  if (entries == 2) return {-0.2, 1.2, "", {{0, "start"}, {1, "end"}}};
+  return counting_scale(entries, (entries - 1) / 25.0, "check of the residual");
+}
+
 // A point that is not finite leaves a gap. A few points get a dot each.
 void draw_line(Canvas& canvas, const Chart& chart, std::span<const Point> points, Colour colour) {
   constexpr std::size_t most_dots = 50;
@@ -71,7 +78,7 @@ void draw_curves(Canvas& canvas, const Rectangle& room, Index rows,
   if (range.empty()) range = {0, 0};
   const double margin = (range.greatest - range.least) / 25;
   const Chart chart{room, counting_scale(rows, 0, "row i"),
-                    linear_scale(range.least - margin, range.greatest + margin, "x", 8)};
+                    linear_scale(range.least - margin, range.greatest + margin, "x", 10)};
   draw_rules(canvas, chart);
   for (std::size_t c = 0; c < curves.size(); ++c) {
     draw_line(canvas, chart, points_of(curves[c], rows), curve_colours.at(c));
@@ -94,12 +101,9 @@ void draw_residuals(Canvas& canvas, const Rectangle& room, const PictureNotes& n
     decades.include(points.back().y);
   }
   if (notes.tolerance > 0) decades.include(std::log10(notes.tolerance) - 0.5);
-  const Index count = std::ssize(points);
-  const Chart chart{
-      room,
-      counting_scale(count, (count - 1) / 25.0,
-                     count == notes.iterations + 1 ? "iteration" : "check of the residual"),
-      decade_scale(decades.least, decades.greatest, "relative residual")};
+
+  const Chart chart{room, history_scale(std::ssize(points), notes.iterations),
+                    decade_scale(decades.least, decades.greatest, "relative residual")};
   draw_rules(canvas, chart);
   if (notes.tolerance > 0) {
     constexpr double dash = 4;

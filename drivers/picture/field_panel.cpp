@@ -12,9 +12,10 @@ namespace linewise {
 namespace {
 
 constexpr double full_turn = 2 * std::numbers::pi;
-constexpr double bar_gap = 18;
+constexpr double bar_gap = 24;
 constexpr double bar_width = 16;
-constexpr double longest_aspect = 5;  // a thinner domain is drawn at this aspect
+constexpr double longest_aspect = 5;     // of a domain that is drawn to scale
+constexpr double squeezed_aspect = 2.5;  // at which a thinner one is drawn
 
 // Nine steps of viridis, the colour map of van der Walt, Smith and Firing (CC0).
 constexpr std::array<Colour, 9> colour_steps{0x440154, 0x472D7B, 0x3B528B, 0x2C728E, 0x21918C,
@@ -115,7 +116,8 @@ FittedChart fit_chart(const Rectangle& room, const Grid& grid, const Region& reg
     ys.include(y);
   }
   const double aspect = (xs.greatest - xs.least) / (ys.greatest - ys.least);
-  const double drawn = std::clamp(aspect, 1 / longest_aspect, longest_aspect);
+  const bool to_scale = aspect <= longest_aspect && aspect >= 1 / longest_aspect;
+  const double drawn = to_scale ? aspect : std::clamp(aspect, 1 / squeezed_aspect, squeezed_aspect);
   const double width = std::min(room.width - bar_gap - bar_width, room.height * drawn);
   const double height = width / drawn;
   const Rectangle frame{room.left + (room.width - bar_gap - bar_width - width) / 2,
@@ -127,7 +129,7 @@ FittedChart fit_chart(const Rectangle& room, const Grid& grid, const Region& reg
        linear_scale(ys.least, ys.greatest,
                     region.polar() ? "r sin \u03B8" : grid.name(Axis::second),
                     std::max(height / 45, 4.0))},
-      drawn == aspect};
+      to_scale};
 }
 
 // Fills the current path with an image that covers `frame`. `colour_of` takes a place in the frame,
@@ -180,7 +182,7 @@ void draw_field(Canvas& canvas, const Rectangle& room, const Grid& grid,
   const Chart& chart = fitted.chart;
   const double bar_height = std::max(chart.frame.height, room.height / 2);
   const ValueRange range = sample.range.empty() ? ValueRange{0, 0} : sample.range;
-  const Scale colours = linear_scale(range.least, range.greatest, "u", bar_height / 40);
+  const Scale colours = linear_scale(range.least, range.greatest, "u", bar_height / 34);
 
   const SampledAxis first(grid, Axis::first, sample.along_first);
   const SampledAxis second(grid, Axis::second, sample.along_second);

@@ -8,9 +8,12 @@
 namespace linewise {
 namespace {
 
+constexpr double page_width = 1060;
+constexpr double narrow_page_width = 630;
 constexpr double page_height = 540;
 constexpr double page_margin = 24;
 constexpr Rectangle solution_room{90, 110, 440, 360};
+constexpr Rectangle wide_room{90, 110, 870, 360};
 constexpr Rectangle convergence_room{700, 110, 330, 360};
 
 PictureFormat format_of(const std::filesystem::path& path) {
@@ -60,14 +63,14 @@ void write_picture(const std::filesystem::path& path, const DistributedSolution&
   collectively(solution.comm, [&] {
     if (rank != 0) return;
     const bool alone = notes.harmonic_iterations.empty() && notes.residual_history.empty();
-    const double width = alone ? solution_room.right() + 100 : convergence_room.right() + 30;
+    const double width = alone && grid != nullptr ? narrow_page_width : page_width;
     Canvas canvas(format, width, page_height);
     draw_caption(canvas, notes.title, 28, width - 2 * page_margin, {.size = 18, .bold = true});
     draw_caption(canvas, notes.subtitle, 54, width - 2 * page_margin, {.colour = faint_ink});
     if (grid != nullptr) {
       draw_field(canvas, solution_room, *grid, slice);
     } else {
-      draw_curves(canvas, solution_room, solution.shape().first, curves);
+      draw_curves(canvas, alone ? wide_room : solution_room, solution.shape().first, curves);
     }
     if (!notes.harmonic_iterations.empty()) {
       draw_harmonics(canvas, convergence_room, notes.harmonic_iterations);
