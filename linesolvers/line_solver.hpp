@@ -21,6 +21,9 @@ enum class Exchange {
 
 struct LineOptions {
   Exchange exchange = Exchange::dichotomy;
+  /// Spend one small reduction a solve, so that a view of the wrong size on one rank is an error on
+  /// all. Without it that rank alone throws, and the others wait for it.
+  bool agree_on_views = true;
 };
 
 /// What the last factoring and the last solve found. It is the same on every rank.

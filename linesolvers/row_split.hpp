@@ -10,7 +10,18 @@ namespace linewise {
 /// copies to any number of solvers: neither a copy nor a solver makes a new communicator.
 class RowSplit {
  public:
-  /// Collective, in O(log p) steps.
+  /// What a rank knows of the others' rows, which is O(1) whatever the number of ranks.
+  struct Surroundings {
+    /// The ranks are halved again and again at their middle. These are the rows in the two halves
+    /// of the range whose middle is this rank.
+    Index rows_in_lower_half = 0;
+    Index rows_in_upper_half = 0;
+    /// The nearest ranks that have rows. Beyond an end of the line comes the other end.
+    int previous_owner = 0;
+    int next_owner = 0;
+  };
+
+  /// Collective, in O(log p) steps. Throws InputError if a count is negative.
   RowSplit(Communicator communicator, Index local_rows);
 
   /// Collective. Works on a duplicate of `comm`.
@@ -20,12 +31,14 @@ class RowSplit {
   Index first_row() const { return first_row_; }
   Index local_rows() const { return local_rows_; }
   Index global_rows() const { return global_rows_; }
+  const Surroundings& surroundings() const { return surroundings_; }
 
  private:
   Communicator communicator_;
   Index first_row_ = 0;
   Index local_rows_ = 0;
   Index global_rows_ = 0;
+  Surroundings surroundings_;
 };
 
 }  // namespace linewise

@@ -1,0 +1,35 @@
+// Checks of what a caller brings to a line solver. Each throws InputError.
+#pragma once
+
+#include <linewise/linesolvers/detail/batch/batch.hpp>
+#include <linewise/linesolvers/row_split.hpp>
+
+#include <functional>
+#include <string>
+
+namespace linewise::detail {
+
+/// This rank's rows of `matrices`, which have the given shape.
+Batch local_batch(const LineMatrices& matrices, const Shape& shape, const RowSplit& split);
+
+/// The arrays must have the sizes of the batch. Does not communicate.
+void require_sizes(const LineMatrices& matrices, const RowSplit& split);
+
+/// Collective. Checks the sizes, and that all ranks bring the same batch; returns its shape.
+Shape agree_on_shape(const LineMatrices& matrices, const RowSplit& split);
+
+/// Collective. No coefficient may be NaN or infinite. It reads one number at a time, and so only
+/// the matrices that are under suspicion.
+void require_finite(const Batch& batch, const RowSplit& split,
+                    const std::function<bool(Index matrix)>& is_suspect);
+
+/// `values` must have `rows` rows and the lines of `shape`. Does not communicate.
+void require_view(LineView values, Index rows, const Shape& shape);
+
+/// Collective. The same on all ranks, which must also agree on the number of lines.
+void agree_on_view(LineView values, const RowSplit& split, const Shape& shape);
+
+/// " of line 3" for a message, or nothing if the batch has one matrix.
+std::string which_line(const Shape& shape, Index matrix);
+
+}  // namespace linewise::detail

@@ -1,0 +1,190 @@
+// The part of CheckedLines that solves.
+#include <linewise/linesolvers/detail/batch/validation.hpp>
+#include <linewise/linesolvers/detail/checked/checked_lines.hpp>
+#include <linewise/linesolvers/detail/messages.hpp>
+#include <linewise/linesolvers/error.hpp>
+
+#include <algorithm>
+#include <cstdlib>
+#include <functional>
+#include <limits>
+#include <numeric>
+
+namespace linewise::detail {
+namespace {
+
+// Backward errors: one that ends refinement, and those that are accepted where it stalls.
+constexpr double good_error = 1e-15;
+constexpr double fair_error = 4e-15;
+constexpr double last_resort_error = 5e-14;
+constexpr int most_steps = 8;
+
+}  // namespace
+
+// Calls `visit(entry of the whole batch, its place in a buffer)`, in blocks that suit any layout.
+template <class Number, class Visit>
+void CheckedLines::for_each_entry(BasicLineView<Number> values, Visit visit) const {
+  const bool rows_are_far = std::abs(values.rows.stride) > std::abs(values.lines.stride);
+  const Index height = rows_are_far ? 8 : rows_;
+  constexpr Index width = 32;
+  for (Index first = 0; first < count(); first += width) {
+    for (Index top = 0; top < rows_; top += height) {
+      for (Index k = first; k < std::min(first + width, count()); ++k) {
+        const Index index = lines_[k].index;
+        Number* const line = &values(0, index % shape_.lines, index / shape_.lines);
+        for (Index i = top; i < std::min(top + height, rows_); ++i) {
+          visit(line[i * values.rows.stride], k * rows_ + i);
+        }
+      }
+    }
+  }
+}
+
+void CheckedLines::take(ConstLineView values) {
+  for_each_entry(values, [&](double value, Index place) { rhs_[place] = value; });
+}
+
+void CheckedLines::solve(LineView values, LineDiagnostics& diagnostics) {
+  for (Line& line : lines_) line.stage = Stage::eliminating;
+  iterate();
+  for (const Line& line : lines_) {
+    if (line.stage == Stage::solved) continue;
+    for_each_entry(values, [&](double& value, Index place) { value = rhs_[place]; });
+    throw InputError("tridiagonal", "the solution" + which_line(shape_, line.original) +
+                                        " overflows, or cannot be found to working precision; "
+                                        "scale the rows and the unknowns to like sizes");
+  }
+  if (any_singular_) remove_means();
+  for_each_entry(values, [&](double& value, Index place) { value = solution_[place]; });
+  for (const Line& line : lines_) {
+    diagnostics.refinements = std::max(diagnostics.refinements, line.steps - 1);
+    diagnostics.pivoted |= line.pivoted;
+    if (line.singular) constants_[line.index] = line.constant;
+  }
+  diagnostics.removed_constants = constants_;
+}
+
+// Takes every line that is at the first stage to `solved` or `failed`.
+void CheckedLines::iterate() {
+  refine(Stage::eliminating);
+  refine(Stage::pivoting);
+}
+
+// From x = 0, repeats x += solve(f - A x) on the lines at `stage` until all have left it.
+void CheckedLines::refine(Stage stage) {
+  for (Index k = 0; k < count(); ++k) {
+    Line& line = lines_[k];
+    if (line.stage != stage) continue;
+    line.steps = 0;
+    line.pivoted = stage == Stage::pivoting;
+    line.constant = 0;
+    line.error = std::numeric_limits<double>::max();
+    std::ranges::fill(rows_of(solution_, k), 0.0);
+    std::ranges::copy(rows_of(rhs_, k), rows_of(residual_, k).begin());
+  }
+  while (std::ranges::find(lines_, stage, &Line::stage) != lines_.end()) {
+    if (stage == Stage::eliminating) {
+      correct_by_elimination();
+    } else {
+      correct_by_pivoting();
+    }
+    for (Index k = 0; k < count(); ++k) {
+      if (lines_[k].stage != stage) continue;
+      const std::span<double> x = rows_of(solution_, k);
+      std::ranges::transform(x, rows_of(residual_, k), x.begin(), std::plus());
+    }
+    find_residuals(stage);
+  }
+}
+
+void CheckedLines::correct_by_elimination() {
+  elimination_->solve(as_view(residual_));
+  if (!any_singular_) return;
+  for (Index k = 0; k < count(); ++k)
+    sums_[k] = holds_last_row() ? rows_of(residual_, k).back() : 0;
+  reduce_on_all(sums_, MPI_SUM, split_.communicator());
+  for (Index k = 0; k < count(); ++k) {
+    Line& line = lines_[k];
+    if (!line.singular || line.stage != Stage::eliminating) continue;
+    const double constant = sums_[k] / unit_at_pin_[line.matrix];
+    const std::span<double> y = rows_of(residual_, k);
+    const std::span<const double> z = rows_of(unit_response_, line.matrix);
+    for (Index i = 0; i < rows_; ++i) y[i] -= constant * z[i];
+    line.constant += constant;
+  }
+}
+
+void CheckedLines::correct_by_pivoting() {
+  pivoted_.clear();
+  for (Index k = 0; k < count(); ++k) {
+    if (lines_[k].stage != Stage::pivoting) continue;
+    pivoted_.push_back({rows_of(residual_, k).data(), lines_[k].matrix, lines_[k].singular});
+  }
+  pivoting_.solve(matrices_, periodic_, pivoted_);
+  std::size_t next = 0;
+  for (Line& line : lines_) {
+    if (line.stage == Stage::pivoting) line.constant += pivoted_[next++].constant;
+  }
+}
+
+// The ranks that have rows form a ring. On an open line, nothing couples to what comes around.
+void CheckedLines::exchange_halos() {
+  if (rows_ == 0) return;
+  const auto part = [&](Index which) {
+    return std::span(halos_).subspan(which * count(), count());
+  };
+  for (Index k = 0; k < count(); ++k) {
+    part(0)[k] = rows_of(solution_, k).back();
+    part(1)[k] = rows_of(solution_, k).front();
+  }
+  const RowSplit::Surroundings& around = split_.surroundings();
+  Transfers<4> transfers(split_.communicator());
+  transfers.receive(part(2), around.previous_owner);
+  transfers.receive(part(3), around.next_owner);
+  transfers.send(part(0), around.next_owner);
+  transfers.send(part(1), around.previous_owner);
+}
+
+void CheckedLines::find_residuals(Stage stage) {
+  exchange_halos();
+  for (Index k = 0; k < count(); ++k) {
+    const Line& line = lines_[k];
+    if (line.stage != stage) continue;
+    residuals_[k] = find_residual(
+        matrices_, line.matrix, rows_of(rhs_, k), line.constant, rows_of(solution_, k),
+        {halos_[2 * count() + k], halos_[3 * count() + k]}, rows_of(residual_, k));
+  }
+  reduce_on_all(std::span(residuals_), MPI_MAX, split_.communicator());
+  for (Index k = 0; k < count(); ++k) {
+    if (lines_[k].stage != stage) continue;
+    // A NaN in f is no fault of the matrix: it spreads to x, as on any other line.
+    judge(lines_[k], residuals_[k].rhs_is_not_finite != 0 ? 0 : residuals_[k].backward_error());
+  }
+}
+
+void CheckedLines::judge(Line& line, double error) {
+  const bool stalled = ++line.steps == most_steps || !(error <= line.error / 2);
+  const double accepted = line.pivoted ? last_resort_error : fair_error;
+  line.error = error;
+  if (error <= (stalled ? accepted : good_error)) {
+    line.stage = Stage::solved;
+  } else if (stalled) {
+    line.stage = line.pivoted ? Stage::failed : Stage::pivoting;
+  }
+}
+
+void CheckedLines::remove_means() {
+  for (Index k = 0; k < count(); ++k) {
+    const std::span<const double> x = rows_of(solution_, k);
+    sums_[k] =
+        lines_[k].singular ? static_cast<double>(std::accumulate(x.begin(), x.end(), 0.0L)) : 0;
+  }
+  reduce_on_all(sums_, MPI_SUM, split_.communicator());
+  for (Index k = 0; k < count(); ++k) {
+    if (!lines_[k].singular) continue;
+    const double mean = sums_[k] / static_cast<double>(split_.global_rows());
+    for (double& value : rows_of(solution_, k)) value -= mean;
+  }
+}
+
+}  // namespace linewise::detail

@@ -1,0 +1,95 @@
+// The lines of a batch that elimination alone cannot be trusted with: those that may amplify
+// rounding errors, and those whose row sums are all zero. They are copied out, solved, checked by
+// their residual and refined, and solved with pivoting where that stalls.
+#pragma once
+
+#include <linewise/linesolvers/detail/batch/stored_matrices.hpp>
+#include <linewise/linesolvers/detail/checked/pivoting.hpp>
+#include <linewise/linesolvers/detail/checked/residual.hpp>
+#include <linewise/linesolvers/detail/elimination.hpp>
+#include <linewise/linesolvers/line_solver.hpp>
+
+#include <memory>
+#include <vector>
+
+namespace linewise::detail {
+
+/// Costs 24 bytes an unknown of these lines, and 32 a row of their distinct matrices. All calls but
+/// `take` are collective.
+class CheckedLines {
+ public:
+  CheckedLines(const RowSplit& split, std::unique_ptr<Elimination> elimination);
+
+  /// Takes on the lines whose `findings`, which all ranks share, call for it. Throws InputError if
+  /// a matrix is singular in any other way than by zero row sums.
+  void factor(const Batch& batch, std::span<const Findings> findings);
+
+  Index count() const { return std::ssize(lines_); }
+
+  /// Copies the right-hand sides of these lines from the whole batch.
+  void take(ConstLineView values);
+
+  /// Puts their solutions into the whole batch.
+  void solve(LineView values, LineDiagnostics& diagnostics);
+
+ private:
+  enum class Stage { eliminating, pivoting, solved, failed };
+
+  struct Line {
+    Index index = 0;     ///< line + lines * plane in the whole batch
+    Index original = 0;  ///< its matrix in the whole batch
+    Index matrix = 0;    ///< its matrix in `matrices_`
+    bool singular = false;
+    Stage stage = Stage::eliminating;
+    int steps = 0;  ///< within this stage
+    bool pivoted = false;
+    double constant = 0;  ///< taken from the right-hand side
+    double error = 0;     ///< the backward error
+  };
+
+  void copy_matrices(const Batch& batch);
+  std::vector<Findings> factor_pinned();
+  void require_regular(std::span<const Findings> findings);
+  void iterate();
+  void refine(Stage stage);
+  void correct_by_elimination();
+  void correct_by_pivoting();
+  void exchange_halos();
+  void find_residuals(Stage stage);
+  static void judge(Line& line, double error);
+  void remove_means();
+
+  template <class Number, class Visit>
+  void for_each_entry(BasicLineView<Number> values, Visit visit) const;
+  LineView as_view(Buffer<double>& buffer) const {
+    return {.data = buffer.data(), .rows = {rows_, 1}, .lines = {count(), rows_}};
+  }
+  bool holds_last_row() const {
+    return rows_ > 0 && split_.first_row() + rows_ == split_.global_rows();
+  }
+  std::span<double> rows_of(Buffer<double>& buffer, Index k) const {
+    return buffer.span().subspan(k * rows_, rows_);
+  }
+
+  RowSplit split_;
+  Index rows_;
+  std::unique_ptr<Elimination> elimination_;
+  Pivoting pivoting_;
+  Shape shape_;  ///< of the whole batch
+  bool periodic_ = false;
+  bool any_singular_ = false;
+  StoredMatrices matrices_;
+  std::vector<Line> lines_;
+  Buffer<double> rhs_;
+  Buffer<double> solution_;
+  Buffer<double> residual_;
+  Buffer<double> unit_response_;  ///< for each pinned matrix, its solution for f = 1
+  std::vector<double> unit_at_pin_;
+  std::vector<double> sums_;   ///< one number a line, for reductions
+  std::vector<double> halos_;  ///< four numbers a line: the two sent, and the two received
+  std::vector<Residual> residuals_;
+  std::vector<Pivoting::Line> pivoted_;
+  std::vector<double> constants_;
+};
+
+}  // namespace linewise::detail

@@ -1,0 +1,26 @@
+// Elimination without pivoting, which is all that the built-in line solvers differ in.
+#pragma once
+
+#include <linewise/linesolvers/detail/batch/batch.hpp>
+#include <linewise/linesolvers/detail/findings.hpp>
+
+#include <functional>
+#include <memory>
+#include <span>
+
+namespace linewise::detail {
+
+/// It trusts its input and never fails on a matrix: a line that breaks down gets meaningless
+/// numbers and harms no other line. Both calls are collective.
+class Elimination {
+ public:
+  virtual ~Elimination() = default;
+
+  /// Adds what this rank sees of each matrix to `findings`.
+  virtual void factor(const Batch& batch, std::span<Findings> findings) = 0;
+  virtual void solve(LineView values) = 0;
+};
+
+using EliminationFactory = std::function<std::unique_ptr<Elimination>()>;
+
+}  // namespace linewise::detail

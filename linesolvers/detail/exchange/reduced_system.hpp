@@ -1,0 +1,37 @@
+// The only stage of a partitioned solver that crosses ranks. Each rank has reduced its rows to a
+// two-port and two end values, and must learn the values just outside its rows.
+//
+// An implementation sees no rows and no special lines: the passes over the data, and the checks on
+// singular and non-dominant lines, are shared. A line that breaks down may get any numbers.
+#pragma once
+
+#include <linewise/linesolvers/detail/batch/batch.hpp>
+#include <linewise/linesolvers/detail/two_port.hpp>
+#include <linewise/linesolvers/line_solver.hpp>
+
+#include <memory>
+#include <span>
+
+namespace linewise::detail {
+
+/// Both calls are collective. On a line that is not periodic, the outer end of the first and of the
+/// last rows couples to nothing, and its end value is meaningless but finite.
+class ReducedSystem {
+ public:
+  virtual ~ReducedSystem() = default;
+
+  /// `own` has this rank's two-port of each matrix; pivots and growth go into `findings`. If
+  /// `batch.plainly_regular`, it must not communicate: ToeplitzMatrix gives the two-port of any run
+  /// of rows. Ring closes a periodic line.
+  virtual void factor(const Batch& batch, std::span<const TwoPort> own,
+                      std::span<Findings> findings) = 0;
+
+  /// Turns the end values of each line with zero neighbours into its true neighbours. Allocates
+  /// nothing.
+  virtual void solve(std::span<Ends> ends) = 0;
+};
+
+/// Throws InputError for a form that is not built in.
+std::unique_ptr<ReducedSystem> make_reduced_system(Exchange exchange, const RowSplit& split);
+
+}  // namespace linewise::detail

@@ -1,0 +1,19 @@
+#include <linewise/linesolvers/detail/findings.hpp>
+
+#include <algorithm>
+#include <vector>
+
+namespace linewise::detail {
+
+void share_traits(std::span<Findings> findings, const Communicator& comm) {
+  if (comm.size() == 1) return;
+  std::vector<std::uint8_t> traits(findings.size());
+  std::ranges::transform(findings, traits.begin(), &Findings::traits);
+  MPI_Allreduce(MPI_IN_PLACE, traits.data(), static_cast<int>(traits.size()), MPI_UINT8_T, MPI_BOR,
+                comm.handle());
+  for (std::size_t matrix = 0; matrix < traits.size(); ++matrix) {
+    findings[matrix].traits = traits[matrix];
+  }
+}
+
+}  // namespace linewise::detail

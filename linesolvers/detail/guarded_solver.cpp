@@ -1,0 +1,124 @@
+#include <linewise/linesolvers/detail/batch/toeplitz.hpp>
+#include <linewise/linesolvers/detail/batch/validation.hpp>
+#include <linewise/linesolvers/detail/float_mode.hpp>
+#include <linewise/linesolvers/detail/guarded_solver.hpp>
+#include <linewise/linesolvers/detail/messages.hpp>
+#include <linewise/linesolvers/error.hpp>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+namespace linewise::detail {
+namespace {
+
+// The vector lanes run along the lines of a plane, so planes of one line each take their place.
+bool planes_become_lines(const Shape& shape) { return shape.lines == 1 && shape.planes > 1; }
+
+bool is_plainly_regular(const Batch& batch, Index rows) {
+  for (Index matrix = 0; matrix < batch.shape.matrix_count(); ++matrix) {
+    if (!ToeplitzMatrix(batch, matrix, rows).is_plainly_regular()) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+GuardedSolver::GuardedSolver(RowSplit split, const LineOptions& options, Matrices accepted,
+                             EliminationFactory make_elimination)
+    : split_(std::move(split)),
+      options_(options),
+      accepted_(accepted),
+      make_elimination_(std::move(make_elimination)),
+      elimination_(make_elimination_()) {}
+
+void GuardedSolver::factor(const LineMatrices& matrices) {
+  const FloatMode mode;
+  shape_.reset();
+  diagnostics_ = {};
+  Shape shape = shape_of(matrices);
+  if (accepted_ == Matrices::toeplitz && !shape.by_row) {
+    require_sizes(matrices, split_);
+  } else {
+    shape = agree_on_shape(matrices, split_);
+  }
+  if (planes_become_lines(shape)) {
+    const LineMatrices swapped = swap_lines_and_planes(matrices);
+    factor_given(local_batch(swapped, swap_lines_and_planes(shape), split_));
+  } else {
+    factor_given(local_batch(matrices, shape, split_));
+  }
+  shape_ = shape;
+}
+
+void GuardedSolver::factor_given(const Batch& given) {
+  if (given.shape.line_count() == 0 || split_.global_rows() == 0) return;
+  if (accepted_ == Matrices::toeplitz && given.shape.by_row) {
+    const StoredMatrices recognised = recognise_toeplitz(given, split_);
+    const LineMatrices matrices = recognised.view(given.matrices->periodic);
+    factor_batch(local_batch(matrices, recognised.shape(), split_), given);
+  } else {
+    factor_batch(given, given);
+  }
+}
+
+// `batch` is what is factored, and `given` the same matrices in the caller's words.
+void GuardedSolver::factor_batch(Batch batch, const Batch& given) {
+  batch.plainly_regular =
+      accepted_ == Matrices::toeplitz && is_plainly_regular(batch, split_.global_rows());
+  findings_.assign(batch.shape.matrix_count(), {});
+  elimination_->factor(batch, findings_);
+  if (batch.plainly_regular) {
+    checked_.reset();
+    return;
+  }
+
+  share_traits(findings_, split_.communicator());
+  if (!std::ranges::all_of(findings_, &Findings::is_dominant)) report_growth();
+  if (std::ranges::none_of(findings_, &Findings::needs_checks)) {
+    checked_.reset();
+    return;
+  }
+  require_finite(given, split_,
+                 [&](Index matrix) { return findings_[matrix].has(Findings::near_singular); });
+  if (!checked_) checked_ = std::make_unique<CheckedLines>(split_, make_elimination_());
+  checked_->factor(batch, findings_);
+}
+
+// Each level of the dichotomy may amplify an error by the largest growth along a line.
+void GuardedSolver::report_growth() {
+  std::array<double, 1> growth{1};
+  for (const Findings& found : findings_) {
+    if (!found.is_dominant()) growth[0] = std::max(growth[0], found.growth);
+  }
+  reduce_on_all(growth, MPI_MAX, split_.communicator());
+  const unsigned levels = std::bit_width(static_cast<unsigned>(split_.communicator().size()));
+  diagnostics_.dominant = false;
+  diagnostics_.growth_bound =
+      std::min(std::pow(growth[0], levels), std::numeric_limits<double>::max());
+}
+
+void GuardedSolver::solve(LineView values) {
+  if (!shape_) {
+    throw InputError("tridiagonal", "there is no matrix to solve with; call `factor` first");
+  }
+  if (options_.agree_on_views && split_.communicator().size() > 1) {
+    agree_on_view(values, split_, *shape_);
+  } else {
+    require_view(values, split_.local_rows(), *shape_);
+  }
+  if (shape_->line_count() == 0 || split_.global_rows() == 0) return;
+  if (planes_become_lines(*shape_)) values = swap_lines_and_planes(values);
+
+  const FloatMode mode;
+  diagnostics_.refinements = 0;
+  diagnostics_.pivoted = false;
+  if (checked_) checked_->take(values);
+  if (!checked_ || checked_->count() < shape_->line_count()) elimination_->solve(values);
+  if (checked_) checked_->solve(values, diagnostics_);
+}
+
+}  // namespace linewise::detail

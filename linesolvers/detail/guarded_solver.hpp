@@ -1,0 +1,46 @@
+// Makes a line solver of an elimination: checks what the caller brings, and hands the lines that
+// elimination cannot be trusted with to CheckedLines. The other lines pay nothing for those.
+#pragma once
+
+#include <linewise/linesolvers/detail/checked/checked_lines.hpp>
+#include <linewise/linesolvers/detail/elimination.hpp>
+#include <linewise/linesolvers/line_solver.hpp>
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+namespace linewise::detail {
+
+enum class Matrices {
+  any,
+  /// Refuses all others, and factors dominant ones without communication.
+  toeplitz
+};
+
+class GuardedSolver final : public LineSolver {
+ public:
+  GuardedSolver(RowSplit split, const LineOptions& options, Matrices accepted,
+                EliminationFactory make_elimination);
+
+  void factor(const LineMatrices& matrices) override;
+  void solve(LineView values) override;
+  LineDiagnostics diagnostics() const override { return diagnostics_; }
+
+ private:
+  void factor_given(const Batch& given);
+  void factor_batch(Batch batch, const Batch& given);
+  void report_growth();
+
+  RowSplit split_;
+  LineOptions options_;
+  Matrices accepted_;
+  EliminationFactory make_elimination_;
+  std::unique_ptr<Elimination> elimination_;
+  std::unique_ptr<CheckedLines> checked_;  ///< null if no line needs it
+  std::optional<Shape> shape_;             ///< as the caller gave it; empty until factored
+  std::vector<Findings> findings_;
+  LineDiagnostics diagnostics_;
+};
+
+}  // namespace linewise::detail

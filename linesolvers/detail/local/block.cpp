@@ -1,0 +1,158 @@
+#include <linewise/linesolvers/detail/local/block.hpp>
+#include <linewise/linesolvers/detail/local/passes.hpp>
+
+#include <algorithm>
+
+namespace linewise::detail {
+namespace {
+
+// Fewer lines than this leave most lanes idle.
+constexpr Index few_lines = tile_size / 2;
+// Beyond this many rows, a panel has left the cache before its backward sweep.
+constexpr Index many_rows = 16384;
+constexpr Index longest_piece = 2048;
+
+// Whole tiles, but an odd number of them, so that pieces side by side use different cache sets.
+// Zero if the lines are better left whole.
+Index piece_length(const Batch& batch) {
+  const Index lines = batch.shape.lines;
+  const Index shortest_cut = lines < few_lines ? 2 * tile_size * tile_size : many_rows;
+  if (batch.shape.planes > 1 || batch.rows <= shortest_cut) return 0;
+  const Index tiles = std::min(longest_piece, (batch.rows - tile_size - 1) / tile_size) / tile_size;
+  return tile_size * (tiles % 2 == 1 ? tiles : tiles - 1);
+}
+
+}  // namespace
+
+template <class Number>
+BasicLineView<Number> Block::Stretch::view(BasicLineView<Number> whole) const {
+  const BasicLineView<Number> cut{.data = &whole(first_row),
+                                  .rows = {rows, whole.rows.stride},
+                                  .lines = whole.lines,
+                                  .planes = {pieces, rows * whole.rows.stride}};
+  return pieces_take_lanes ? swap_lines_and_planes(cut) : cut;
+}
+
+void Block::Stretch::factor(const Batch& batch, std::span<TwoPort> chains,
+                            std::span<Findings> findings) {
+  LineMatrices matrices = with_views(*batch.matrices, [&](ConstLineView whole) {
+    if (whole.rows.count == 1) whole.rows.stride = 0;
+    return view(whole);
+  });
+  Shape shape = batch.shape;
+  shape.planes = pieces;
+  shape.by_plane = shape.by_row && pieces > 1;
+  for (const Coefficient& off_diagonal : {matrices.rows.lower, matrices.rows.upper}) {
+    shape.own_off_diagonals |= shape.by_plane && off_diagonal.view().rows.stride != 0;
+  }
+  if (pieces_take_lanes) shape = swap_lines_and_planes(shape);
+  const Batch cut{.matrices = &matrices,
+                  .shape = shape,
+                  .rows = rows,
+                  .holds_first = batch.holds_first && first_row == 0,
+                  .holds_last = batch.holds_last && first_row + pieces * rows == batch.rows};
+  std::vector<TwoPort> ports(shape.matrix_count());
+  std::vector<Findings> found(shape.matrix_count());
+  factors.factor(cut, {.left = true, .right = true}, ports, found);
+
+  const Index count = batch.shape.matrix_count();
+  links.resize(pieces * count);
+  ends.resize(shape.line_count());
+  for (Index matrix = 0; matrix < count; ++matrix) {
+    for (Index piece = 0; piece < pieces; ++piece) {
+      const Index own = batch.shape.by_row ? place(piece, matrix, count) : matrix;
+      findings[matrix].include(found[own]);
+      links[piece + pieces * matrix] = Link(chains[matrix], ports[own], findings[matrix]);
+    }
+  }
+}
+
+// The first and the last tile stand alone, as the end rows may differ from the rest. The rows that
+// the long pieces leave over are cut into single tiles.
+void Block::plan_cuts(const Batch& batch) {
+  const Index length = piece_length(batch);
+  std::size_t count = 0;
+  Index row = 0;
+  const auto add = [&](Index rows, Index pieces) {
+    if (pieces == 0) return;
+    if (count == stretches_.size()) stretches_.emplace_back();
+    Stretch& stretch = stretches_[count++];
+    stretch.first_row = row;
+    stretch.rows = rows;
+    stretch.pieces = pieces;
+    stretch.pieces_take_lanes = batch.shape.lines < few_lines && pieces > batch.shape.lines;
+    row += rows * pieces;
+  };
+  if (length > 0) {
+    add(tile_size, 1);
+    add(length, (batch.rows - 1 - row) / length);
+    add(tile_size, (batch.rows - 1 - row) / tile_size);
+    add(batch.rows - row, 1);
+  }
+  stretches_.resize(count);
+}
+
+void Block::factor(const Batch& batch, WantedEnds wanted, std::span<TwoPort> ports,
+                   std::span<Findings> findings) {
+  shape_ = batch.shape;
+  plan_cuts(batch);
+  if (stretches_.empty()) {
+    std::ranges::fill(ports, TwoPort{});
+    whole_.factor(batch, wanted, ports, findings);
+    return;
+  }
+  whole_ = {};
+  chains_.resize(shape_.line_count());
+  std::vector<TwoPort> chains(shape_.matrix_count());
+  for (Stretch& stretch : stretches_) stretch.factor(batch, chains, findings);
+  if (!ports.empty()) std::ranges::copy(chains, ports.begin());
+}
+
+void Block::eliminate_cuts(LineView values, std::span<Ends> ends) {
+  std::ranges::fill(ends, Ends{});
+  for (Stretch& stretch : stretches_) {
+    detail::find_ends(stretch.factors, stretch.view(values), stretch.ends);
+    shape_.for_each_line([&](Index line, Index matrix) {
+      Ends chain = ends[line];
+      for (Index piece = 0; piece < stretch.pieces; ++piece) {
+        Ends& own = stretch.ends[stretch.place(piece, line, shape_.lines)];
+        own = stretch.links[piece + stretch.pieces * matrix].eliminate(chain, own);
+      }
+      ends[line] = chain;
+    });
+  }
+}
+
+void Block::find_ends(LineView values, std::span<Ends> ends) {
+  if (stretches_.empty()) {
+    detail::find_ends(whole_, values, ends);
+  } else {
+    eliminate_cuts(values, ends);
+  }
+}
+
+void Block::solve(LineView values, std::span<const Ends> neighbours) {
+  if (stretches_.empty()) {
+    solve_between(whole_, values, neighbours);
+    return;
+  }
+  if (neighbours.empty()) {
+    eliminate_cuts(values, chains_);
+    std::ranges::fill(chains_, Ends{});
+  } else {
+    std::ranges::copy(neighbours, chains_.begin());
+  }
+  for (auto stretch = stretches_.rbegin(); stretch != stretches_.rend(); ++stretch) {
+    shape_.for_each_line([&](Index line, Index matrix) {
+      Ends chain = chains_[line];
+      for (Index piece = stretch->pieces - 1; piece >= 0; --piece) {
+        Ends& own = stretch->ends[stretch->place(piece, line, shape_.lines)];
+        own = stretch->links[piece + stretch->pieces * matrix].substitute(chain, own);
+      }
+      chains_[line] = chain;
+    });
+    solve_between(stretch->factors, stretch->view(values), stretch->ends);
+  }
+}
+
+}  // namespace linewise::detail

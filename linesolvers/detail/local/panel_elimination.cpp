@@ -1,0 +1,152 @@
+#include <linewise/linesolvers/detail/local/panel_elimination.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace linewise::detail {
+namespace {
+
+using enum Survey::Quantity;
+
+// Beyond this the solution of an ordinary right-hand side comes near to overflow.
+constexpr double overflowing_growth = 1e150;
+
+}  // namespace
+
+void PanelElimination::start(Index line, Index plane, Index width,
+                             std::span<const TwoPort> before) {
+  line_ = line;
+  plane_ = plane;
+  width_ = width;
+  signs_differ_ = false;
+  survey_ = {};
+  for (Index lane = 0; lane < width; ++lane) {
+    signs_[lane] = batch_.sign(line + lane, plane);
+    signs_differ_ |= signs_[lane] < 0;
+    const TwoPort run = before.empty() ? TwoPort{} : before[lane];
+    survey_.lanes[left_reflected][lane] = run.sign * run.left.reflected;
+    survey_.lanes[left_transmitted][lane] = run.parity * run.left.transmitted;
+    survey_.lanes[left_defect][lane] = run.left.defect;
+    survey_.lanes[right_transmitted][lane] = run.parity * run.right.transmitted;
+    survey_.lanes[right_defect][lane] = run.right.defect;
+    slack_[lane] = run.parity * run.right.transmitted + run.right.defect;
+  }
+}
+
+void PanelElimination::advance(Index row) {
+  const bool repeats = !batch_.shape.by_row && row > tile_size && row + tile_size < batch_.rows;
+  if (!repeats) load(row);
+  earlier_slack_ = slack_;
+  kernels_.find_pivots(tile_, slack_);
+  kernels_.survey(tile_, survey_);
+}
+
+void PanelElimination::load(const Coefficient& coefficient, Index row, Tile& to) const {
+  const ConstLineView all = coefficient.view();
+  kernels_.pack({.data = &all(row, line_, plane_),
+                 .rows = {tile_.rows, all.rows.stride},
+                 .lines = {width_, width_ > 1 ? all.lines.stride : 0}},
+                to);
+}
+
+void PanelElimination::load(Index row) {
+  const LineMatrices& matrices = *batch_.matrices;
+  tile_.rows = std::min(tile_size, batch_.rows - row);
+  load(matrices.rows.lower, row, tile_.lower);
+  load(matrices.rows.centre, row, tile_.row_sum);
+  load(matrices.rows.upper, row, tile_.upper);
+  if (matrices.centre == Centre::diagonal) kernels_.sum_rows(tile_);
+  for (const Shift& shift : matrices.shifts) {
+    load(shift.amount, row, amount_);
+    load(shift.weight, row, weight_);
+    for (Index at = 0; at < tile_.rows * tile_size; ++at) {
+      tile_.row_sum.numbers[at] += amount_.numbers[at] * weight_.numbers[at];
+    }
+  }
+  if (batch_.holds_first && row == 0) replace_row(0, 0);
+  if (batch_.holds_last && row + tile_.rows == batch_.rows) {
+    replace_row(batch_.rows - 1, tile_.rows - 1);
+  }
+  if (signs_differ_) apply_signs();
+}
+
+void PanelElimination::replace_row(Index row, Index place) {
+  for (Index lane = 0; lane < width_; ++lane) {
+    const Row given = batch_.row(row, line_ + lane, plane_);
+    tile_.lower(place, lane) = given.lower;
+    tile_.row_sum(place, lane) = given.row_sum;
+    tile_.upper(place, lane) = given.upper;
+  }
+}
+
+void PanelElimination::apply_signs() {
+  true_lower_ = tile_.lower;
+  true_upper_ = tile_.upper;
+  for (Index i = 0; i < tile_.rows; ++i) {
+    for (Index lane = 0; lane < width_; ++lane) {
+      tile_.row_sum(i, lane) += (signs_[lane] - 1) * (tile_.lower(i, lane) + tile_.upper(i, lane));
+      tile_.lower(i, lane) *= signs_[lane];
+      tile_.upper(i, lane) *= signs_[lane];
+    }
+  }
+}
+
+bool PanelElimination::has_settled() const {
+  for (Index lane = 0; lane < width_; ++lane) {
+    const double change = std::abs(slack_[lane] - earlier_slack_[lane]);
+    if (!(change <= 0x1p-51 * std::abs(slack_[lane]))) return false;
+  }
+  return true;
+}
+
+bool PanelElimination::has_stopped_growing() const {
+  for (Index lane = 0; lane < width_; ++lane) {
+    if (!(surveyed(backward_run, lane) <= 1 && surveyed(forward_run, lane) <= 1)) return false;
+  }
+  return true;
+}
+
+bool PanelElimination::has_faded() const {
+  for (Index lane = 0; lane < width_; ++lane) {
+    const double seen =
+        std::abs(surveyed(left_transmitted, lane)) + std::abs(surveyed(right_transmitted, lane));
+    if (!(seen < faded)) return false;
+  }
+  return true;
+}
+
+TwoPort PanelElimination::two_port(Index lane, const TwoPort& before) const {
+  const double sign = signs_[lane];
+  const double parity = before.parity * (batch_.rows % 2 == 1 ? sign : 1);
+  const Index last = tile_.rows - 1;
+  TwoPort run{.left = {.reflected = sign * surveyed(left_reflected, lane),
+                       .transmitted = parity * surveyed(left_transmitted, lane),
+                       .defect = surveyed(left_defect, lane)},
+              .right = {.reflected = -upper()(last, lane) * tile_.inverse(last, lane),
+                        .transmitted = parity * surveyed(right_transmitted, lane),
+                        .defect = surveyed(right_defect, lane)},
+              .sign = sign,
+              .parity = parity};
+  run.balance();
+  return run;
+}
+
+Findings PanelElimination::findings(Index lane) const {
+  Findings found;
+  const bool finite = surveyed(poison, lane) == 0;
+  const double forward = surveyed(forward_growth, lane);
+  found.note_growth(finite ? surveyed(backward_growth, lane) : surveyed(poison, lane));
+  found.note_growth(surveyed(left_reflected, lane));
+  found.note_growth(surveyed(right_transmitted, lane));
+  found.note(Findings::has_row_sum, surveyed(largest_row_sum, lane) != 0);
+  found.note(Findings::non_dominant, surveyed(dominance, lane) < 0);
+  // Forward growth costs no backward error, but much of it means a matrix that is all but singular.
+  found.note(Findings::unproven,
+             surveyed(definiteness, lane) < 0 || forward > Findings::cancellation_limit);
+  found.note(Findings::near_singular,
+             !finite || surveyed(largest_terms, lane) > Findings::cancellation_limit ||
+                 forward > overflowing_growth);
+  return found;
+}
+
+}  // namespace linewise::detail

@@ -1,0 +1,44 @@
+// The passes over the right-hand sides of one rank's rows, in whatever layout they lie.
+#pragma once
+
+#include <linewise/linesolvers/detail/local/panel_factors.hpp>
+
+#include <span>
+
+namespace linewise::detail {
+
+/// The lines [first, first + count) of a batch, numbered line + lines * plane. Within a plane it
+/// begins on a multiple of 16.
+struct LineRange {
+  Index first = 0;
+  Index count = 0;
+};
+
+/// How far the search for the end values of a line has come.
+struct PartialEnds {
+  Ends ends = {};
+  double weight = 1;  ///< of the next row in the first value
+};
+
+// The spans below have an item for every line of the batch.
+
+/// The end values of each line with zero neighbours, as far as the factors were told that they are
+/// wanted. It reads only the rows within their reach, and writes nothing to `values`.
+void find_ends(const PanelFactors& factors, ConstLineView values, std::span<Ends> ends);
+
+/// The same, for rows that continue those of other ranks.
+void continue_ends(const PanelFactors& factors, ConstLineView values, LineRange range,
+                   std::span<PartialEnds> ends);
+
+/// The Thomas algorithm with the given neighbours, or zeros if there are none. It takes a few lines
+/// at a time, so that they are still in cache for the backward sweep.
+void solve_between(const PanelFactors& factors, LineView values, std::span<const Ends> neighbours);
+
+/// Its two sweeps apart. `carried` enters as the value before the rows and leaves as their last, in
+/// the direction of the sweep. Between the two, `values` may be in a different order.
+void sweep_forward(const PanelFactors& factors, LineView values, LineRange range,
+                   std::span<double> carried);
+void sweep_backward(const PanelFactors& factors, LineView values, LineRange range,
+                    std::span<double> carried);
+
+}  // namespace linewise::detail

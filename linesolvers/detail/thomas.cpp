@@ -1,0 +1,92 @@
+#include <linewise/linesolvers/detail/messages.hpp>
+#include <linewise/linesolvers/detail/thomas.hpp>
+#include <linewise/linesolvers/error.hpp>
+
+#include <algorithm>
+
+namespace linewise::detail {
+namespace {
+
+// A pipeline of p ranks idles for p - 1 chunks.
+constexpr Index chunks_per_rank = 8;
+constexpr Index shortest_chunk = 4 * tile_size;
+
+}  // namespace
+
+Thomas::Thomas(const RowSplit& split)
+    : comm_(split.communicator()),
+      previous_(comm_.rank() > 0 ? comm_.rank() - 1 : MPI_PROC_NULL),
+      next_(comm_.rank() + 1 < comm_.size() ? comm_.rank() + 1 : MPI_PROC_NULL) {}
+
+void Thomas::factor(const Batch& batch, std::span<Findings> findings) {
+  const bool periodic = batch.matrices->periodic;
+  const bool has_neighbours = periodic || comm_.size() > 1;
+  const Shape& shape = batch.shape;
+  std::vector<TwoPort> rows_so_far;
+  collectively(comm_.handle(), [&] {
+    factors_.reserve(batch);
+    rows_so_far.resize(has_neighbours ? shape.matrix_count() : 0);
+    carried_.resize(has_neighbours ? shape.line_count() : 0);
+    ends_.resize(periodic ? shape.line_count() : 0);
+  });
+  receive(std::span(rows_so_far), previous_, comm_);
+  factors_.factor(batch, {.left = periodic, .right = periodic}, rows_so_far, findings);
+  send(std::span(rows_so_far), next_, comm_);
+
+  rings_.clear();
+  if (!periodic || next_ != MPI_PROC_NULL) return;
+  for (Index matrix = 0; matrix < shape.matrix_count(); ++matrix) {
+    rings_.emplace_back(rows_so_far[matrix], findings[matrix]);
+  }
+}
+
+template <class T, class Work>
+void Thomas::pipeline(std::span<T> carried, int from, int to, Work work) const {
+  const Index lines = factors_.shape().lines;
+  const Index count = factors_.shape().line_count();
+  const Index length = std::max(shortest_chunk, count / (chunks_per_rank * comm_.size()));
+  for (Index first = 0; first < count;) {
+    Index end = std::min(first + length, count);
+    end -= end % lines % tile_size;
+    const std::span<T> chunk = carried.subspan(first, end - first);
+    receive(chunk, from, comm_);
+    work(LineRange{first, end - first});
+    send(chunk, to, comm_);
+    first = end;
+  }
+}
+
+// An extra pass brings the end values to the last rank, which finds the neighbours of the line. It
+// keeps the right ones, and the left ones start the forward sweep on the first rank.
+void Thomas::close_ring(LineView values) {
+  std::ranges::fill(ends_, PartialEnds{});
+  pipeline(std::span(ends_), previous_, next_,
+           [&](LineRange range) { continue_ends(factors_, values, range, ends_); });
+  if (next_ == MPI_PROC_NULL) {
+    factors_.shape().for_each_line([&](Index line, Index matrix) {
+      ends_[line].ends = rings_[matrix].close(ends_[line].ends);
+      carried_[line] = ends_[line].ends.left;
+    });
+    if (comm_.size() > 1) send(std::span(carried_), 0, comm_);
+  } else if (previous_ == MPI_PROC_NULL) {
+    receive(std::span(carried_), comm_.size() - 1, comm_);
+  }
+}
+
+void Thomas::solve(LineView values) {
+  if (carried_.empty()) {
+    solve_between(factors_, values, {});
+    return;
+  }
+  std::ranges::fill(carried_, 0.0);
+  if (!ends_.empty()) close_ring(values);
+  pipeline(std::span(carried_), previous_, next_,
+           [&](LineRange range) { sweep_forward(factors_, values, range, carried_); });
+  for (std::size_t line = 0; line < carried_.size(); ++line) {
+    carried_[line] = ends_.empty() ? 0 : ends_[line].ends.right;
+  }
+  pipeline(std::span(carried_), next_, previous_,
+           [&](LineRange range) { sweep_backward(factors_, values, range, carried_); });
+}
+
+}  // namespace linewise::detail

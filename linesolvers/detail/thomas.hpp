@@ -1,0 +1,34 @@
+// The sequential algorithm. Each sweep goes from rank to rank, so the batch is sent in chunks: a
+// rank works on one chunk while the next rank works on the one before.
+#pragma once
+
+#include <linewise/linesolvers/detail/elimination.hpp>
+#include <linewise/linesolvers/detail/local/passes.hpp>
+#include <linewise/linesolvers/row_split.hpp>
+
+#include <vector>
+
+namespace linewise::detail {
+
+class Thomas final : public Elimination {
+ public:
+  explicit Thomas(const RowSplit& split);
+
+  void factor(const Batch& batch, std::span<Findings> findings) override;
+  void solve(LineView values) override;
+
+ private:
+  template <class T, class Work>
+  void pipeline(std::span<T> carried, int from, int to, Work work) const;
+  void close_ring(LineView values);
+
+  Communicator comm_;
+  int previous_;
+  int next_;
+  PanelFactors factors_;
+  std::vector<double> carried_;
+  std::vector<PartialEnds> ends_;  ///< empty unless the lines are periodic
+  std::vector<Ring> rings_;        ///< on the last rank
+};
+
+}  // namespace linewise::detail

@@ -1,0 +1,199 @@
+// The contract of every registered line solver, on seeded random batches: any class of matrix, any
+// size, any split, any kind of batch and any strides.
+#include <gtest/gtest.h>
+
+#include <array>
+#include <cmath>
+#include <cstdlib>
+
+#include "linesolvers/problem.hpp"
+#include "support/ranks.hpp"
+
+namespace linewise::test {
+namespace {
+
+enum class Class {
+  dominant,         // any signs
+  barely_dominant,  // a diffusion operator of either sign, with shifts down to 1e-12
+  singular,
+  nearly_dominant,  // row sums a little below zero, here and there
+  indefinite,
+  mixed  // dominant, singular and indefinite lines side by side
+};
+
+// Random numbers that depend on the row, the line and the plane, as far as they are meant to.
+class Generator {
+ public:
+  Generator(Random& random, bool toeplitz)
+      : random_(random), by_row_(!toeplitz && chance(4) != 0) {}
+
+  Problem problem(Class kind) {
+    Problem problem = sizes();
+    problem.periodic = chance(3) == 0;
+    problem.centre = chance(2) == 0 ? Centre::diagonal : Centre::row_sum;
+    const double scale =
+        (chance(2) == 0 ? 1 : -1) * std::ldexp(1.0, static_cast<int>(pick(random_, -30, 30)));
+    const Index seed = pick(random_, 0, 1 << 30);
+    problem.inner = rows(kind, problem, scale, seed, by_row_, 0);
+    const bool neumann = (kind == Class::singular || kind == Class::mixed) && !problem.periodic;
+    if (neumann || chance(2) == 0) {
+      const bool open = !problem.periodic && (neumann || chance(2) == 0);
+      problem.first_row = rows(kind, problem, scale, seed, false, open ? -1 : 0);
+      problem.last_row = rows(kind, problem, scale, seed, false, open ? 1 : 0);
+      if (neumann && problem.rows == 1) problem.last_row = RowFormulas{0.0, 0.0, 0.0};
+    }
+    if (kind == Class::mixed) {
+      const Formula amount = noise(false, true, true);
+      problem.shifts.emplace_back(
+          map(amount, [scale](double t) { return scale * (t < 0.1   ? 0
+                                                          : t < 0.3 ? -10 * t
+                                                                    : t); }),
+          1.0);
+    } else if (kind != Class::singular) {
+      for (Index k = chance(3); k > 0; --k) {
+        const double size = kind == Class::barely_dominant ? 1e-9 : 1e-3;
+        problem.shifts.emplace_back(
+            map(noise(false, chance(2) == 0, chance(2) == 0),
+                [=](double t) { return scale * size * t; }),
+            map(noise(by_row_, false, false), [](double t) { return 0.5 + t; }));
+      }
+    }
+    return problem;
+  }
+
+ private:
+  Index chance(Index cases) { return pick(random_, 0, cases - 1); }
+
+  Problem sizes() {
+    constexpr std::array<std::array<Index, 3>, 7> limits{{{3, 3, 2},
+                                                          {9, 40, 3},
+                                                          {40, 40, 1},
+                                                          {70, 3, 20},
+                                                          {150, 36, 2},
+                                                          {400, 18, 1},
+                                                          {2500, 3, 1}}};
+    const std::array<Index, 3> limit = limits[chance(std::ssize(limits))];
+    return {.rows = pick(random_, 1, limit[0]),
+            .lines = pick(random_, 1, limit[1]),
+            .planes = pick(random_, 1, limit[2])};
+  }
+
+  static double hash(Index seed, Index row, Index line, Index plane) {
+    std::uint64_t bits = seed + 1000003 * row + 7919 * line + 104729 * plane;
+    for (int round = 0; round < 3; ++round) bits = (bits ^ (bits >> 29)) * 0xbf58476d1ce4e5b9U + 1;
+    return static_cast<double>(bits >> 11) * 0x1p-53;
+  }
+
+  Formula noise(bool by_row, bool by_line, bool by_plane) {
+    const Index seed = pick(random_, 0, 1 << 30);
+    return {[=](Index row, Index line, Index plane) {
+              return hash(seed, by_row ? row : 0, by_line ? line : 0, by_plane ? plane : 0);
+            },
+            by_row, by_line, by_plane};
+  }
+
+  static Formula map(Formula formula, const std::function<double(double)>& function) {
+    formula.at = [inner = formula.at, function](Index row, Index line, Index plane) {
+      return function(inner(row, line, plane));
+    };
+    return formula;
+  }
+
+  // (lower, row sum, upper) from three numbers in [0, 1). `style` is the same for a whole problem.
+  static std::array<double, 3> row(Class kind, Index style, double a, double b, double c) {
+    const double lower = -0.5 - a;
+    const double upper = -0.5 - b;
+    switch (kind) {
+      case Class::dominant: {
+        const double l = style % 5 == 0 ? 0 : 2 * a - 1;
+        const double u = style % 7 == 0 ? 0 : 2 * b - 1;
+        return {l, (std::abs(l) + l) + (std::abs(u) + u) + std::pow(10, 6 * c - 2), u};
+      }
+      case Class::barely_dominant: {
+        const double shift = std::pow(10, -12 + static_cast<double>(style % 11) + c);
+        if (style % 3 == 0) return {-lower, shift - 2 * (lower + upper), -upper};
+        return {lower, shift, upper};
+      }
+      case Class::nearly_dominant:
+        return {lower, 0.3 * c - 0.05, upper};
+      case Class::indefinite:
+        return {lower, -3 * c - 0.01, upper};
+      default:
+        return {lower, 0, upper};
+    }
+  }
+
+  // `side` is -1 for a first row with no lower, 1 for a last row with no upper, else 0.
+  RowFormulas rows(Class kind, const Problem& problem, double scale, Index style, bool by_row,
+                   int side) {
+    // Drift makes a line that is not strongly dominant exponentially ill-conditioned.
+    const bool symmetric = style % 4 == 0 || (kind != Class::dominant && problem.rows > 12);
+    const Index seed = by_row ? style : pick(random_, 0, 1 << 30);
+    const auto part = [=, by_line = by_line_, by_plane = by_plane_,
+                       centre = problem.centre](int which) {
+      const auto at = [=](Index i, Index line, Index plane) {
+        const auto draw = [&](Index stream, Index place) {
+          return hash(seed + stream, by_row ? place : 0, by_line ? line : 0, by_plane ? plane : 0);
+        };
+        auto [lower, sum, upper] =
+            row(kind, style, draw(0, i), symmetric ? draw(0, i + 1) : draw(17, i), draw(31, i));
+        double& dropped = side < 0 ? lower : upper;
+        if (side != 0) {
+          sum -= dropped > 0 ? 2 * dropped : 0;
+          dropped = 0;
+        }
+        if (centre == Centre::diagonal) sum -= lower + upper;
+        return scale * std::array{lower, sum, upper}[which];
+      };
+      return Formula(at, by_row, by_line, by_plane);
+    };
+    return {part(0), part(1), part(2)};
+  }
+
+  Random& random_;
+  bool by_row_;
+  bool by_line_ = chance(2) == 0;
+  bool by_plane_ = chance(2) == 0;
+};
+
+// LINEWISE_PROPERTY_CASES sets the number of cases for each class, solver and rank count.
+Index case_count() {
+  const char* const wanted = std::getenv("LINEWISE_PROPERTY_CASES");
+  return wanted != nullptr ? std::atol(wanted) : 8;
+}
+
+void check(Class kind, double largest_backward_error, double largest_forward_error) {
+  on_ranks({1, 2, 3, 4, 5, 6, 7}, [&](MPI_Comm comm) {
+    for_each_solver([&](const LineSolverEntry& entry, const LineOptions& options) {
+      for (Index number = 0; number < case_count(); ++number) {
+        const Index seed = (number * 8 + size_of(comm)) * 8 + static_cast<Index>(kind);
+        Random random(seed);
+        const Problem problem = Generator(random, entry.toeplitz_only).problem(kind);
+        SCOPED_TRACE(testing::Message()
+                     << "seed " << seed << ": " << problem.rows << " x " << problem.lines << " x "
+                     << problem.planes << (problem.periodic ? ", periodic" : ""));
+        const RowSplit split = random_split(comm, problem.rows, random);
+        const Outcome outcome = solve(*entry.create(split, options), problem, split, random);
+        if (rank_in(comm) != 0) continue;
+        EXPECT_LT(outcome.backward_error, largest_backward_error);
+        if (problem.rows <= 70) {
+          EXPECT_LT(forward_error(problem, outcome), largest_forward_error);
+        }
+        if (kind <= Class::singular) {
+          EXPECT_TRUE(outcome.diagnostics.dominant);
+        }
+      }
+    });
+  });
+}
+
+// The forward errors allow for the condition numbers of each class.
+TEST(LineProperty, Dominant) { check(Class::dominant, 1e-14, 1e-12); }
+TEST(LineProperty, BarelyDominant) { check(Class::barely_dominant, 1e-14, 1e-2); }
+TEST(LineProperty, Singular) { check(Class::singular, 1e-14, 1e-10); }
+TEST(LineProperty, NearlyDominant) { check(Class::nearly_dominant, 1e-13, 1e-9); }
+TEST(LineProperty, Indefinite) { check(Class::indefinite, 1e-13, 1e-9); }
+TEST(LineProperty, Mixed) { check(Class::mixed, 1e-13, 1e-9); }
+
+}  // namespace
+}  // namespace linewise::test
