@@ -1,13 +1,13 @@
 #include <linewise/linesolvers/detail/findings.hpp>
 
 #include <algorithm>
-#include <vector>
 
 namespace linewise::detail {
 
-void share_traits(std::span<Findings> findings, const Communicator& comm) {
+void share_traits(std::span<Findings> findings, const Communicator& comm,
+                  Workspace<std::uint8_t>& workspace) {
   if (comm.size() == 1) return;
-  std::vector<std::uint8_t> traits(findings.size());
+  const std::span<std::uint8_t> traits = workspace.take(std::ssize(findings));
   std::ranges::transform(findings, traits.begin(), &Findings::traits);
   MPI_Allreduce(MPI_IN_PLACE, traits.data(), static_cast<int>(traits.size()), MPI_UINT8_T, MPI_BOR,
                 comm.handle());

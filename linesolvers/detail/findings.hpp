@@ -2,6 +2,7 @@
 #pragma once
 
 #include <linewise/linesolvers/communicator.hpp>
+#include <linewise/linesolvers/detail/workspace.hpp>
 
 #include <cmath>
 #include <cstdint>
@@ -60,6 +61,7 @@ struct Findings {
 };
 
 /// Collective. Gives every rank the traits that any rank found.
-void share_traits(std::span<Findings> findings, const Communicator& comm);
+void share_traits(std::span<Findings> findings, const Communicator& comm,
+                  Workspace<std::uint8_t>& workspace);
 
 }  // namespace linewise::detail

@@ -45,21 +45,18 @@ void GuardedSolver::factor(const LineMatrices& matrices) {
   } else {
     shape = agree_on_shape(matrices, split_);
   }
-  if (planes_become_lines(shape)) {
-    const LineMatrices swapped = swap_lines_and_planes(matrices);
-    factor_given(local_batch(swapped, swap_lines_and_planes(shape), split_));
-  } else {
-    factor_given(local_batch(matrices, shape, split_));
-  }
+  const Batch batch = local_batch(matrices, shape, split_);
+  factor_given(planes_become_lines(shape) ? swap_lines_and_planes(batch) : batch);
+  findings_.release();
   shape_ = shape;
 }
 
 void GuardedSolver::factor_given(const Batch& given) {
   if (given.shape.line_count() == 0 || split_.global_rows() == 0) return;
   if (accepted_ == Matrices::toeplitz && given.shape.by_row) {
-    const StoredMatrices recognised = recognise_toeplitz(given, split_);
-    const LineMatrices matrices = recognised.view(given.matrices->periodic);
-    factor_batch(local_batch(matrices, recognised.shape(), split_), given);
+    recognise_toeplitz(given, split_, recognised_);
+    const LineMatrices matrices = recognised_.view(given.matrices->periodic);
+    factor_batch(local_batch(matrices, recognised_.shape(), split_), given);
   } else {
     factor_batch(given, given);
   }
@@ -69,29 +66,29 @@ void GuardedSolver::factor_given(const Batch& given) {
 void GuardedSolver::factor_batch(Batch batch, const Batch& given) {
   batch.plainly_regular =
       accepted_ == Matrices::toeplitz && is_plainly_regular(batch, split_.global_rows());
-  findings_.assign(batch.shape.matrix_count(), {});
-  elimination_->factor(batch, findings_);
+  const std::span<Findings> findings = findings_.take(batch.shape.matrix_count());
+  elimination_->factor(batch, findings);
   if (batch.plainly_regular) {
     checked_.reset();
     return;
   }
 
-  share_traits(findings_, split_.communicator());
-  if (!std::ranges::all_of(findings_, &Findings::is_dominant)) report_growth();
-  if (std::ranges::none_of(findings_, &Findings::needs_checks)) {
+  share_traits(findings, split_.communicator(), traits_);
+  if (!std::ranges::all_of(findings, &Findings::is_dominant)) report_growth(findings);
+  if (std::ranges::none_of(findings, &Findings::needs_checks)) {
     checked_.reset();
     return;
   }
   require_finite(given, split_,
-                 [&](Index matrix) { return findings_[matrix].has(Findings::near_singular); });
+                 [&](Index matrix) { return findings[matrix].has(Findings::near_singular); });
   if (!checked_) checked_ = std::make_unique<CheckedLines>(split_, make_elimination_());
-  checked_->factor(batch, findings_);
+  checked_->factor(batch, findings);
 }
 
 // Each level of the dichotomy may amplify an error by the largest growth along a line.
-void GuardedSolver::report_growth() {
+void GuardedSolver::report_growth(std::span<const Findings> findings) {
   std::array<double, 1> growth{1};
-  for (const Findings& found : findings_) {
+  for (const Findings& found : findings) {
     if (!found.is_dominant()) growth[0] = std::max(growth[0], found.growth);
   }
   reduce_on_all(growth, MPI_MAX, split_.communicator());

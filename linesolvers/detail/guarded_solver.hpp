@@ -8,7 +8,7 @@
 
 #include <memory>
 #include <optional>
-#include <vector>
+#include <span>
 
 namespace linewise::detail {
 
@@ -30,7 +30,7 @@ class GuardedSolver final : public LineSolver {
  private:
   void factor_given(const Batch& given);
   void factor_batch(Batch batch, const Batch& given);
-  void report_growth();
+  void report_growth(std::span<const Findings> findings);
 
   RowSplit split_;
   LineOptions options_;
@@ -39,7 +39,9 @@ class GuardedSolver final : public LineSolver {
   std::unique_ptr<Elimination> elimination_;
   std::unique_ptr<CheckedLines> checked_;  ///< null if no line needs it
   std::optional<Shape> shape_;             ///< as the caller gave it; empty until factored
-  std::vector<Findings> findings_;
+  StoredMatrices recognised_;
+  Workspace<Findings> findings_;
+  Workspace<std::uint8_t> traits_;
   LineDiagnostics diagnostics_;
 };
 

@@ -13,9 +13,9 @@ void Partitioned::factor(const Batch& batch, std::span<Findings> findings) {
   const bool has_neighbours = periodic || split_.communicator().size() > 1;
   const WantedEnds wanted{.left = periodic || !batch.holds_first,
                           .right = periodic || !batch.holds_last};
-  std::vector<TwoPort> ports;
+  std::span<TwoPort> ports;
   const auto factor_block = [&] {
-    ports.resize(has_neighbours ? batch.shape.matrix_count() : 0);
+    ports = ports_.take(has_neighbours ? batch.shape.matrix_count() : 0);
     ends_.resize(has_neighbours ? batch.shape.line_count() : 0);
     block_.factor(batch, wanted, ports, findings);
   };
@@ -25,6 +25,7 @@ void Partitioned::factor(const Batch& batch, std::span<Findings> findings) {
     collectively(split_.communicator().handle(), factor_block);
   }
   if (has_neighbours) reduced_->factor(batch, ports, findings);
+  ports_.release();
 }
 
 void Partitioned::solve(LineView values) {

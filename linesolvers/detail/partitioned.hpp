@@ -23,6 +23,7 @@ class Partitioned final : public Elimination {
   RowSplit split_;
   std::unique_ptr<ReducedSystem> reduced_;
   Block block_;
+  Workspace<TwoPort> ports_;
   std::vector<Ends> ends_;  ///< empty if the rows have no neighbours
 };
 

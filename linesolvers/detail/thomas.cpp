@@ -22,22 +22,24 @@ void Thomas::factor(const Batch& batch, std::span<Findings> findings) {
   const bool periodic = batch.matrices->periodic;
   const bool has_neighbours = periodic || comm_.size() > 1;
   const Shape& shape = batch.shape;
-  std::vector<TwoPort> rows_so_far;
+  std::span<TwoPort> rows_so_far;
   collectively(comm_.handle(), [&] {
     factors_.reserve(batch);
-    rows_so_far.resize(has_neighbours ? shape.matrix_count() : 0);
+    rows_so_far = ports_.take(has_neighbours ? shape.matrix_count() : 0);
     carried_.resize(has_neighbours ? shape.line_count() : 0);
     ends_.resize(periodic ? shape.line_count() : 0);
   });
-  receive(std::span(rows_so_far), previous_, comm_);
+  receive(rows_so_far, previous_, comm_);
   factors_.factor(batch, {.left = periodic, .right = periodic}, rows_so_far, findings);
-  send(std::span(rows_so_far), next_, comm_);
+  send(rows_so_far, next_, comm_);
 
   rings_.clear();
-  if (!periodic || next_ != MPI_PROC_NULL) return;
-  for (Index matrix = 0; matrix < shape.matrix_count(); ++matrix) {
-    rings_.emplace_back(rows_so_far[matrix], findings[matrix]);
+  if (periodic && next_ == MPI_PROC_NULL) {
+    for (Index matrix = 0; matrix < shape.matrix_count(); ++matrix) {
+      rings_.emplace_back(rows_so_far[matrix], findings[matrix]);
+    }
   }
+  ports_.release();
 }
 
 template <class T, class Work>

@@ -26,6 +26,7 @@ class Thomas final : public Elimination {
   int previous_;
   int next_;
   PanelFactors factors_;
+  Workspace<TwoPort> ports_;
   std::vector<double> carried_;
   std::vector<PartialEnds> ends_;  ///< empty unless the lines are periodic
   std::vector<Ring> rings_;        ///< on the last rank

@@ -3,6 +3,31 @@
 #include <utility>
 
 namespace linewise::detail {
+namespace {
+
+// An open side of the row couples to nothing.
+Row read_row(const LineMatrices& matrices, const RowCoefficients& given, Place place,
+             bool open_left, bool open_right) {
+  const double lower = entry(given.lower, place);
+  const double centre = entry(given.centre, place);
+  const double upper = entry(given.upper, place);
+  Row row{.lower = open_left ? 0 : lower, .upper = open_right ? 0 : upper};
+  if (matrices.centre == Centre::diagonal) {
+    row.diagonal = centre;
+    row.row_sum = row_sum_of(row.lower, centre, row.upper);
+  } else {
+    row.diagonal = centre - (lower + upper);
+    row.row_sum = centre - ((lower - row.lower) + (upper - row.upper));
+  }
+  for (const Shift& shift : matrices.shifts) {
+    const double added = entry(shift.amount, place) * entry(shift.weight, place);
+    row.diagonal += added;
+    row.row_sum += added;
+  }
+  return row;
+}
+
+}  // namespace
 
 Shape shape_of(const LineMatrices& matrices) {
   Shape shape{.lines = matrices.lines, .planes = matrices.planes};
@@ -37,60 +62,39 @@ const RowCoefficients& Batch::source(Index index) const {
   return matrices->rows;
 }
 
-Row Batch::row(Index index, Index line, Index plane) const {
-  const RowCoefficients& given = source(index);
-  const double lower = entry(given.lower, index, line, plane);
-  const double centre = entry(given.centre, index, line, plane);
-  const double upper = entry(given.upper, index, line, plane);
-  const bool open_left = !matrices->periodic && holds_first && index == 0;
-  const bool open_right = !matrices->periodic && holds_last && index == rows - 1;
-
-  Row result{.lower = open_left ? 0 : lower, .upper = open_right ? 0 : upper};
-  if (matrices->centre == Centre::diagonal) {
-    result.diagonal = centre;
-    result.row_sum = row_sum_of(result.lower, centre, result.upper);
-  } else {
-    result.diagonal = centre - (lower + upper);
-    result.row_sum = centre - ((lower - result.lower) + (upper - result.upper));
-  }
-  for (const Shift& shift : matrices->shifts) {
-    const double added =
-        entry(shift.amount, index, line, plane) * entry(shift.weight, index, line, plane);
-    result.diagonal += added;
-    result.row_sum += added;
-  }
-  return result;
+ConstLineView Batch::view(const Coefficient& coefficient) const {
+  const ConstLineView given = coefficient.view();
+  const auto stride = [&](Place step) {
+    return step.row * given.rows.stride + step.line * given.lines.stride +
+           step.plane * given.planes.stride;
+  };
+  return {.data = &given(first_row),
+          .rows = {rows, given.rows.stride},
+          .lines = {shape.lines, shape.by_line ? stride(line_step) : 0},
+          .planes = {shape.planes, shape.by_plane ? stride(plane_step) : 0}};
 }
 
-double Batch::sign(Index line, Index plane) const {
+Row Batch::row(Index index, Index matrix) const {
+  const bool open = !matrices->periodic;
+  return read_row(*matrices, source(index), place(index, matrix), open && holds_first && index == 0,
+                  open && holds_last && index == rows - 1);
+}
+
+Row Batch::inner_row(Index matrix) const {
+  return read_row(*matrices, matrices->rows, place(0, matrix), false, false);
+}
+
+double Batch::sign(Index matrix) const {
   if (shape.by_row) return 1;
-  const Row inner = Batch{.matrices = matrices, .rows = 1}.row(0, line, plane);
+  const Row inner = inner_row(matrix);
   return (inner.lower + inner.upper) * std::copysign(1.0, inner.diagonal) > 0 ? -1 : 1;
 }
 
-LineMatrices with_views(const LineMatrices& matrices,
-                        const std::function<ConstLineView(ConstLineView)>& change) {
-  const auto changed = [&](const RowCoefficients& rows) -> RowCoefficients {
-    return {change(rows.lower.view()), change(rows.centre.view()), change(rows.upper.view())};
-  };
-  LineMatrices result{.lines = matrices.lines,
-                      .planes = matrices.planes,
-                      .centre = matrices.centre,
-                      .rows = changed(matrices.rows),
-                      .periodic = matrices.periodic};
-  if (matrices.first_row) result.first_row = changed(*matrices.first_row);
-  if (matrices.last_row) result.last_row = changed(*matrices.last_row);
-  for (const Shift& shift : matrices.shifts) {
-    result.shifts.push_back({change(shift.amount.view()), change(shift.weight.view())});
-  }
-  return result;
-}
-
-LineMatrices swap_lines_and_planes(const LineMatrices& matrices) {
-  LineMatrices result =
-      with_views(matrices, [](ConstLineView view) { return swap_lines_and_planes(view); });
-  std::swap(result.lines, result.planes);
-  return result;
+Batch swap_lines_and_planes(Batch batch) {
+  std::swap(batch.shape.lines, batch.shape.planes);
+  std::swap(batch.shape.by_line, batch.shape.by_plane);
+  std::swap(batch.line_step, batch.plane_step);
+  return batch;
 }
 
 }  // namespace linewise::detail

@@ -5,7 +5,6 @@
 #include <linewise/linesolvers/line_matrices.hpp>
 
 #include <cmath>
-#include <functional>
 
 namespace linewise::detail {
 
@@ -58,7 +57,21 @@ inline double row_sum_of(double lower, double diagonal, double upper) {
   return std::abs(sum) < row_sum_rounding * std::abs(diagonal) ? 0 : sum;
 }
 
-/// A run of rows of every line of a batch. It points to the caller's matrices.
+/// An entry of the caller's arrays, or a step from one entry to another.
+struct Place {
+  Index row = 0;
+  Index line = 0;
+  Index plane = 0;
+};
+
+/// The entry of a coefficient. An end row may be given as an array of one row.
+inline double entry(const Coefficient& coefficient, Place place) {
+  const ConstLineView view = coefficient.view();
+  return view(view.rows.count == 1 ? 0 : place.row, place.line, place.plane);
+}
+
+/// A run of rows of every line of a batch. It points to the caller's matrices, and may number them
+/// in its own way: its lines may be the caller's planes, or pieces of the caller's lines.
 struct Batch {
   const LineMatrices* matrices = nullptr;
   Shape shape = {};
@@ -67,39 +80,38 @@ struct Batch {
   bool holds_last = false;
   /// Every rank knows without a message that all matrices are Toeplitz, dominant and regular.
   bool plainly_regular = false;
+  Index first_row = 0;
+  Place line_step = {.line = 1};
+  Place plane_step = {.plane = 1};
+
+  Place place(Index index, Index line, Index plane) const {
+    return {first_row + index + line * line_step.row + plane * plane_step.row,
+            line * line_step.line + plane * plane_step.line,
+            line * line_step.plane + plane * plane_step.plane};
+  }
+  Place place(Index index, Index matrix) const {
+    if (!shape.by_plane) return place(index, matrix, 0);
+    return place(index, matrix % shape.matrix_lines(), matrix / shape.matrix_lines());
+  }
+
+  /// One of the caller's arrays, numbered as this batch is.
+  ConstLineView view(const Coefficient& coefficient) const;
 
   /// The coefficients that row `index` of the run is read from.
   const RowCoefficients& source(Index index) const;
   /// A row as it acts: on a line that is not periodic, nothing couples to beyond the ends.
-  Row row(Index index, Index line, Index plane) const;
-  Row row(Index index, Index matrix) const {
-    return row(index, matrix % shape.matrix_lines(), matrix / shape.matrix_lines());
-  }
+  Row row(Index index, Index matrix) const;
+  /// Any row but the first and the last of a matrix that does not vary by row.
+  Row inner_row(Index matrix) const;
 
   /// -1 for a Toeplitz matrix whose off-diagonals have the sign of its diagonal, else 1.
-  double sign(Index line, Index plane) const;
+  double sign(Index matrix) const;
 };
 
-/// The entry of a coefficient. An end row may be given as an array of one row.
-inline double entry(const Coefficient& coefficient, Index row, Index line, Index plane) {
-  const ConstLineView view = coefficient.view();
-  return view(view.rows.count == 1 ? 0 : row, line, plane);
-}
+Batch swap_lines_and_planes(Batch batch);
 
-/// `matrices` with each array seen through `change`. The result points into `matrices`.
-LineMatrices with_views(const LineMatrices& matrices,
-                        const std::function<ConstLineView(ConstLineView)>& change);
-
-template <class Number>
-BasicLineView<Number> swap_lines_and_planes(BasicLineView<Number> view) {
+inline LineView swap_lines_and_planes(LineView view) {
   return {view.data, view.rows, view.planes, view.lines};
 }
-
-inline Shape swap_lines_and_planes(const Shape& shape) {
-  return {shape.planes,   shape.lines,   shape.by_row,
-          shape.by_plane, shape.by_line, shape.own_off_diagonals};
-}
-
-LineMatrices swap_lines_and_planes(const LineMatrices& matrices);
 
 }  // namespace linewise::detail

@@ -20,14 +20,13 @@ double excess(const Row& row) {
   return std::abs(difference) <= few_roundings * std::abs(row.diagonal) ? 0 : difference;
 }
 
-bool has_rows_equal(const Coefficient& coefficient, const Shape& shape, Index begin, Index end) {
-  const ConstLineView view = coefficient.view();
+bool has_rows_equal(ConstLineView view, Index begin, Index end) {
   if (view.rows.stride == 0) return true;
   Extent inner{end - begin - 1, view.rows.stride};
-  Extent outer{view.lines.stride == 0 ? 1 : shape.lines, view.lines.stride};
+  Extent outer{view.lines.stride == 0 ? 1 : view.lines.count, view.lines.stride};
   if (outer.count > 1 && std::abs(outer.stride) < std::abs(inner.stride)) std::swap(inner, outer);
   bool equal = true;
-  for (Index plane = 0; plane < (view.planes.stride == 0 ? 1 : shape.planes); ++plane) {
+  for (Index plane = 0; plane < (view.planes.stride == 0 ? 1 : view.planes.count); ++plane) {
     for (Index j = 0; j < outer.count && equal; ++j) {
       const double* const start = &view(begin, 0, plane) + j * outer.stride;
       for (Index i = 0; i < inner.count; ++i) {
@@ -41,7 +40,7 @@ bool has_rows_equal(const Coefficient& coefficient, const Shape& shape, Index be
 // A quick test, array by array, that rows [begin, end) of each matrix are the very same.
 bool has_rows_equal(const Batch& batch, Index begin, Index end) {
   const auto equal = [&](const Coefficient& coefficient) {
-    return has_rows_equal(coefficient, batch.shape, begin, end);
+    return has_rows_equal(batch.view(coefficient), begin, end);
   };
   const RowCoefficients& rows = batch.matrices->rows;
   return equal(rows.lower) && equal(rows.centre) && equal(rows.upper) &&
@@ -82,13 +81,13 @@ void require_inner_rows(const Batch& batch, const StoredMatrices& sample, Index 
 }  // namespace
 
 ToeplitzMatrix::ToeplitzMatrix(const Batch& batch, Index matrix, Index rows) : rows_(rows) {
-  const Batch whole{batch.matrices, batch.shape, rows, true, true};
-  const Index line = matrix % batch.shape.matrix_lines();
-  const Index plane = matrix / batch.shape.matrix_lines();
-  sign_ = whole.sign(line, plane);
-  first_ = whole.row(0, line, plane);
-  inner_ = whole.row(std::min(Index{1}, rows - 1), line, plane);
-  last_ = whole.row(rows - 1, line, plane);
+  Batch whole = batch;
+  whole.rows = rows;
+  whole.holds_first = whole.holds_last = true;
+  sign_ = whole.sign(matrix);
+  first_ = whole.row(0, matrix);
+  inner_ = whole.row(std::min(Index{1}, rows - 1), matrix);
+  last_ = whole.row(rows - 1, matrix);
 }
 
 bool ToeplitzMatrix::is_plainly_regular() const {
@@ -133,11 +132,11 @@ TwoPort ToeplitzMatrix::two_port(Index begin, Index end) const {
   return has_last ? join(run, two_port(last_)) : run;
 }
 
-StoredMatrices recognise_toeplitz(const Batch& batch, const RowSplit& split) {
+void recognise_toeplitz(const Batch& batch, const RowSplit& split, StoredMatrices& sample) {
   const Communicator& comm = split.communicator();
   Shape shape = batch.shape;
   shape.by_row = false;
-  StoredMatrices sample;
+
   sample.resize(shape, batch.rows);
   const Index last_row = split.global_rows() - 1;
   const std::array<Index, 3> sampled{0, std::min(Index{1}, last_row), last_row};
@@ -155,7 +154,6 @@ StoredMatrices recognise_toeplitz(const Batch& batch, const RowSplit& split) {
     require_finite(batch, split, [](Index /*matrix*/) { return true; });
     throw;
   }
-  return sample;
 }
 
 }  // namespace linewise::detail

@@ -31,8 +31,8 @@ class ToeplitzMatrix {
   Row last_;
 };
 
-/// Collective. The three rows of each matrix of a batch that is given row by row. Throws
+/// Collective. Fills `sample` with the three rows of each matrix that is given row by row. Throws
 /// InputError, with the first row that differs, if a matrix is not quasi-Toeplitz.
-StoredMatrices recognise_toeplitz(const Batch& batch, const RowSplit& split);
+void recognise_toeplitz(const Batch& batch, const RowSplit& split, StoredMatrices& sample);
 
 }  // namespace linewise::detail

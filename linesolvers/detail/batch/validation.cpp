@@ -75,8 +75,7 @@ std::array<bool, count> agree(const Communicator& comm, Check check,
 // Throws for a row that is not finite, and names the number that makes it so.
 [[noreturn]] void refuse_row(const Batch& batch, Index index, Index matrix, Index global_row) {
   const LineMatrices& matrices = *batch.matrices;
-  const Index line = matrix % batch.shape.matrix_lines();
-  const Index plane = matrix / batch.shape.matrix_lines();
+  const Place place = batch.place(index, matrix);
   const std::string where = " in row " + to_string(global_row) + which_line(batch.shape, matrix);
   const auto require_number = [&](double value, const char* subject, const char* role) {
     if (std::isfinite(value)) return;
@@ -87,13 +86,13 @@ std::array<bool, count> agree(const Communicator& comm, Check check,
   require_number(row.lower, "tridiagonal.lower", "the value");
   require_number(row.upper, "tridiagonal.upper", "the value");
   const RowCoefficients& given = batch.source(index);
-  require_number(entry(given.centre, index, line, plane), centre_subject(matrices), "the value");
+  require_number(entry(given.centre, place), centre_subject(matrices), "the value");
   for (const Shift& shift : matrices.shifts) {
-    require_number(entry(shift.amount, index, line, plane), "tridiagonal", "the shift");
-    require_number(entry(shift.weight, index, line, plane), "tridiagonal", "the shift's weight");
+    require_number(entry(shift.amount, place), "tridiagonal", "the shift");
+    require_number(entry(shift.weight, place), "tridiagonal", "the shift's weight");
   }
   for_each_coefficient(given, matrices, [&](const Coefficient& coefficient, const char* subject) {
-    require_number(entry(coefficient, index, line, plane), subject, "the value");
+    require_number(entry(coefficient, place), subject, "the value");
   });
   throw InputError("tridiagonal", "the sum of the coefficients" + where + " overflows; scale them");
 }

@@ -67,14 +67,14 @@ void CheckedLines::copy_matrices(const Batch& batch) {
                     .by_line = differ,
                     .own_off_diagonals = differ && shape_.own_off_diagonals},
                    rows_);
-  const Batch inner{.matrices = batch.matrices, .shape = shape_, .rows = 1};
+
   for (Index k = 0; k < matrices_.shape().matrix_count(); ++k) {
     const Index original = lines_[k].original;
     if (shape_.by_row) {
       for (Index i = 0; i < rows_; ++i) matrices_.set(i, k, batch.row(i, original));
       continue;
     }
-    matrices_.set(1, k, inner.row(0, original));
+    matrices_.set(1, k, batch.inner_row(original));
     if (rows_ == 0) continue;
     matrices_.set(0, k, batch.row(0, original));
     matrices_.set(2, k, batch.row(rows_ - 1, original));
@@ -101,7 +101,8 @@ std::vector<Findings> CheckedLines::factor_pinned() {
   set_pins(true);
   elimination_->factor(local_batch(view, shape, split_), findings);
   set_pins(false);
-  share_traits(findings, split_.communicator());
+  Workspace<std::uint8_t> traits;
+  share_traits(findings, split_.communicator(), traits);
   if (!any_singular_) return findings;
 
   std::ranges::fill(residual_.span(), 1.0);

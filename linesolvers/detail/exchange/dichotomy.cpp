@@ -12,18 +12,16 @@ Dichotomy::Dichotomy(const RowSplit& split)
       lower_{tree_.lower},
       upper_{tree_.upper} {}
 
-std::vector<TwoPort> Dichotomy::two_ports_of(const Half& half, const Batch& batch, Index first_row,
-                                             Index rows) const {
-  std::vector<TwoPort> ports(shape_.matrix_count());
+void Dichotomy::find_two_ports(const Half& half, const Batch& batch, Index first_row, Index rows,
+                               std::span<TwoPort> ports) const {
   if (!batch.plainly_regular) {
-    receive(std::span(ports), half.middle, split_.communicator());
-    return ports;
+    receive(ports, half.middle, split_.communicator());
+    return;
   }
   for (Index matrix = 0; matrix < shape_.matrix_count(); ++matrix) {
     ports[matrix] =
         ToeplitzMatrix(batch, matrix, split_.global_rows()).two_port(first_row, first_row + rows);
   }
-  return ports;
 }
 
 void Dichotomy::factor(const Batch& batch, std::span<const TwoPort> own,
@@ -31,7 +29,7 @@ void Dichotomy::factor(const Batch& batch, std::span<const TwoPort> own,
   shape_ = batch.shape;
   const Index count = shape_.matrix_count();
   const RowSplit::Surroundings& around = split_.surroundings();
-  std::vector<TwoPort> range(own.begin(), own.end());
+  const std::span<TwoPort> range = range_.take(count);
   const auto link = [&](Half& half, std::span<const TwoPort> next) {
     half.links.resize(count);
     half.ends.resize(shape_.line_count());
@@ -40,21 +38,28 @@ void Dichotomy::factor(const Batch& batch, std::span<const TwoPort> own,
     }
   };
   if (lower_.exists()) {
-    range = two_ports_of(lower_, batch, split_.first_row() - around.rows_in_lower_half,
-                         around.rows_in_lower_half);
+    find_two_ports(lower_, batch, split_.first_row() - around.rows_in_lower_half,
+                   around.rows_in_lower_half, range);
     link(lower_, own);
+  } else {
+    std::ranges::copy(own, range.begin());
   }
   if (upper_.exists()) {
-    link(upper_, two_ports_of(upper_, batch, split_.first_row() + split_.local_rows(),
-                              around.rows_in_upper_half));
+    const std::span<TwoPort> upper = upper_ports_.take(count);
+    find_two_ports(upper_, batch, split_.first_row() + split_.local_rows(),
+                   around.rows_in_upper_half, upper);
+    link(upper_, upper);
+    upper_ports_.release();
   }
-  if (!batch.plainly_regular) send(std::span(range), tree_.parent, split_.communicator());
+  if (!batch.plainly_regular) send(range, tree_.parent, split_.communicator());
 
   rings_.clear();
-  if (tree_.parent != MPI_PROC_NULL || !batch.matrices->periodic) return;
-  for (Index matrix = 0; matrix < count; ++matrix) {
-    rings_.emplace_back(range[matrix], findings[matrix]);
+  if (tree_.parent == MPI_PROC_NULL && batch.matrices->periodic) {
+    for (Index matrix = 0; matrix < count; ++matrix) {
+      rings_.emplace_back(range[matrix], findings[matrix]);
+    }
   }
+  range_.release();
 }
 
 // Turns this rank's end values into those of its range.

@@ -35,8 +35,8 @@ class Dichotomy final : public ReducedSystem {
     bool exists() const { return middle != MPI_PROC_NULL; }
   };
 
-  std::vector<TwoPort> two_ports_of(const Half& half, const Batch& batch, Index first_row,
-                                    Index rows) const;
+  void find_two_ports(const Half& half, const Batch& batch, Index first_row, Index rows,
+                      std::span<TwoPort> ports) const;
   void sum_onto_middle(std::span<Ends> ends);
   void finish_middle(std::span<Ends> ends);
 
@@ -45,6 +45,8 @@ class Dichotomy final : public ReducedSystem {
   Shape shape_;
   Half lower_;
   Half upper_;
+  Workspace<TwoPort> range_;
+  Workspace<TwoPort> upper_ports_;
   std::vector<Ring> rings_;  ///< on the middle rank of a periodic line
 };
 

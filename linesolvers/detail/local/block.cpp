@@ -24,47 +24,49 @@ Index piece_length(const Batch& batch) {
 
 }  // namespace
 
-template <class Number>
-BasicLineView<Number> Block::Stretch::view(BasicLineView<Number> whole) const {
-  const BasicLineView<Number> cut{.data = &whole(first_row),
-                                  .rows = {rows, whole.rows.stride},
-                                  .lines = whole.lines,
-                                  .planes = {pieces, rows * whole.rows.stride}};
+LineView Block::Stretch::view(LineView whole) const {
+  const LineView cut{.data = &whole(first_row),
+                     .rows = {rows, whole.rows.stride},
+                     .lines = whole.lines,
+                     .planes = {pieces, rows * whole.rows.stride}};
   return pieces_take_lanes ? swap_lines_and_planes(cut) : cut;
 }
 
-void Block::Stretch::factor(const Batch& batch, std::span<TwoPort> chains,
-                            std::span<Findings> findings) {
-  LineMatrices matrices = with_views(*batch.matrices, [&](ConstLineView whole) {
-    if (whole.rows.count == 1) whole.rows.stride = 0;
-    return view(whole);
-  });
-  Shape shape = batch.shape;
-  shape.planes = pieces;
-  shape.by_plane = shape.by_row && pieces > 1;
-  for (const Coefficient& off_diagonal : {matrices.rows.lower, matrices.rows.upper}) {
-    shape.own_off_diagonals |= shape.by_plane && off_diagonal.view().rows.stride != 0;
-  }
-  if (pieces_take_lanes) shape = swap_lines_and_planes(shape);
-  const Batch cut{.matrices = &matrices,
-                  .shape = shape,
-                  .rows = rows,
-                  .holds_first = batch.holds_first && first_row == 0,
-                  .holds_last = batch.holds_last && first_row + pieces * rows == batch.rows};
-  std::vector<TwoPort> ports(shape.matrix_count());
-  std::vector<Findings> found(shape.matrix_count());
-  factors.factor(cut, {.left = true, .right = true}, ports, found);
+Batch Block::Stretch::batch(const Batch& whole) const {
+  Batch cut = whole;
+  cut.rows = rows;
+  cut.holds_first &= first_row == 0;
+  cut.holds_last &= first_row + pieces * rows == whole.rows;
+  cut.first_row = first_row;
+  cut.plane_step = {.row = rows};
+  cut.shape.planes = pieces;
+  cut.shape.by_plane = whole.shape.by_row && pieces > 1;
+  const RowCoefficients& given = whole.matrices->rows;
+  cut.shape.own_off_diagonals |=
+      cut.view(given.lower).planes.stride != 0 || cut.view(given.upper).planes.stride != 0;
+  return pieces_take_lanes ? swap_lines_and_planes(cut) : cut;
+}
+
+void Block::factor_stretch(Stretch& stretch, const Batch& batch, std::span<TwoPort> chains,
+                           std::span<Findings> findings) {
+  const Batch cut = stretch.batch(batch);
+  const std::span<TwoPort> ports = piece_ports_.take(cut.shape.matrix_count());
+  const std::span<Findings> found = piece_findings_.take(cut.shape.matrix_count());
+  stretch.factors.factor(cut, {.left = true, .right = true}, ports, found);
 
   const Index count = batch.shape.matrix_count();
-  links.resize(pieces * count);
-  ends.resize(shape.line_count());
+  stretch.links.resize(stretch.pieces * count);
+  stretch.ends.resize(cut.shape.line_count());
   for (Index matrix = 0; matrix < count; ++matrix) {
-    for (Index piece = 0; piece < pieces; ++piece) {
-      const Index own = batch.shape.by_row ? place(piece, matrix, count) : matrix;
+    for (Index piece = 0; piece < stretch.pieces; ++piece) {
+      const Index own = batch.shape.by_row ? stretch.place(piece, matrix, count) : matrix;
       findings[matrix].include(found[own]);
-      links[piece + pieces * matrix] = Link(chains[matrix], ports[own], findings[matrix]);
+      stretch.links[piece + stretch.pieces * matrix] =
+          Link(chains[matrix], ports[own], findings[matrix]);
     }
   }
+  piece_ports_.release();
+  piece_findings_.release();
 }
 
 // The first and the last tile stand alone, as the end rows may differ from the rest. The rows that
@@ -97,15 +99,13 @@ void Block::factor(const Batch& batch, WantedEnds wanted, std::span<TwoPort> por
   shape_ = batch.shape;
   plan_cuts(batch);
   if (stretches_.empty()) {
-    std::ranges::fill(ports, TwoPort{});
     whole_.factor(batch, wanted, ports, findings);
     return;
   }
   whole_ = {};
   chains_.resize(shape_.line_count());
-  std::vector<TwoPort> chains(shape_.matrix_count());
-  for (Stretch& stretch : stretches_) stretch.factor(batch, chains, findings);
-  if (!ports.empty()) std::ranges::copy(chains, ports.begin());
+  if (ports.empty()) ports = line_ports_.take(shape_.matrix_count());
+  for (Stretch& stretch : stretches_) factor_stretch(stretch, batch, ports, findings);
 }
 
 void Block::eliminate_cuts(LineView values, std::span<Ends> ends) {

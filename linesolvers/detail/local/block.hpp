@@ -14,7 +14,8 @@ namespace linewise::detail {
 /// short table of pivots.
 class Block {
  public:
-  /// Gives the two-port of each matrix in `ports`, which may be empty if no end is wanted.
+  /// Turns each of `ports` from the empty run into that of these rows. If no end is wanted, there
+  /// need be no ports.
   void factor(const Batch& batch, WantedEnds wanted, std::span<TwoPort> ports,
               std::span<Findings> findings);
 
@@ -35,21 +36,25 @@ class Block {
     std::vector<Link> links = {};  ///< at [piece + pieces * matrix]
     std::vector<Ends> ends = {};   ///< for each line of this batch
 
-    template <class Number>
-    BasicLineView<Number> view(BasicLineView<Number> whole) const;
+    LineView view(LineView whole) const;
+    Batch batch(const Batch& whole) const;
     Index place(Index piece, Index line, Index lines) const {
       return pieces_take_lanes ? piece + pieces * line : line + lines * piece;
     }
-    void factor(const Batch& batch, std::span<TwoPort> chains, std::span<Findings> findings);
   };
 
   void plan_cuts(const Batch& batch);
+  void factor_stretch(Stretch& stretch, const Batch& batch, std::span<TwoPort> chains,
+                      std::span<Findings> findings);
   void eliminate_cuts(LineView values, std::span<Ends> ends);
 
   Shape shape_;
   PanelFactors whole_;
   std::vector<Stretch> stretches_;  ///< empty unless the lines are cut
   std::vector<Ends> chains_;
+  Workspace<TwoPort> line_ports_;
+  Workspace<TwoPort> piece_ports_;
+  Workspace<Findings> piece_findings_;
 };
 
 }  // namespace linewise::detail

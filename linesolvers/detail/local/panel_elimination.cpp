@@ -13,15 +13,15 @@ constexpr double overflowing_growth = 1e150;
 
 }  // namespace
 
-void PanelElimination::start(Index line, Index plane, Index width,
-                             std::span<const TwoPort> before) {
-  line_ = line;
-  plane_ = plane;
+void PanelElimination::start(Index first_matrix, Index width, std::span<const TwoPort> before) {
+  first_matrix_ = first_matrix;
+  line_ = first_matrix % batch_.shape.matrix_lines();
+  plane_ = first_matrix / batch_.shape.matrix_lines();
   width_ = width;
   signs_differ_ = false;
   survey_ = {};
   for (Index lane = 0; lane < width; ++lane) {
-    signs_[lane] = batch_.sign(line + lane, plane);
+    signs_[lane] = batch_.sign(first_matrix + lane);
     signs_differ_ |= signs_[lane] < 0;
     const TwoPort run = before.empty() ? TwoPort{} : before[lane];
     survey_.lanes[left_reflected][lane] = run.sign * run.left.reflected;
@@ -42,7 +42,7 @@ void PanelElimination::advance(Index row) {
 }
 
 void PanelElimination::load(const Coefficient& coefficient, Index row, Tile& to) const {
-  const ConstLineView all = coefficient.view();
+  const ConstLineView all = batch_.view(coefficient);
   kernels_.pack({.data = &all(row, line_, plane_),
                  .rows = {tile_.rows, all.rows.stride},
                  .lines = {width_, width_ > 1 ? all.lines.stride : 0}},
@@ -72,7 +72,7 @@ void PanelElimination::load(Index row) {
 
 void PanelElimination::replace_row(Index row, Index place) {
   for (Index lane = 0; lane < width_; ++lane) {
-    const Row given = batch_.row(row, line_ + lane, plane_);
+    const Row given = batch_.row(row, first_matrix_ + lane);
     tile_.lower(place, lane) = given.lower;
     tile_.row_sum(place, lane) = given.row_sum;
     tile_.upper(place, lane) = given.upper;

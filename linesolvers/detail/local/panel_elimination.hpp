@@ -18,8 +18,9 @@ class PanelElimination {
  public:
   PanelElimination(const Kernels& kernels, const Batch& batch) : kernels_(kernels), batch_(batch) {}
 
-  /// Begins on `width` lines from `line`, whose earlier rows have the two-ports `before`, if any.
-  void start(Index line, Index plane, Index width, std::span<const TwoPort> before);
+  /// Begins on `width` matrices of one plane, whose earlier rows have the two-ports `before`, if
+  /// any.
+  void start(Index first_matrix, Index width, std::span<const TwoPort> before);
 
   /// Eliminates the tile that begins at `row`.
   void advance(Index row);
@@ -49,6 +50,7 @@ class PanelElimination {
 
   const Kernels& kernels_;
   const Batch& batch_;
+  Index first_matrix_ = 0;
   Index line_ = 0;
   Index plane_ = 0;
   Index width_ = 0;

@@ -85,19 +85,14 @@ void PanelFactors::factor(const Batch& batch, WantedEnds wanted, std::span<TwoPo
   panels_.clear();
   if (rows_ == 0) return;
 
-  Batch by_lanes = batch;
-  LineMatrices swapped;
-  if (lanes_are_planes(shape_)) {
-    swapped = swap_lines_and_planes(*batch.matrices);
-    by_lanes.matrices = &swapped;
-  }
-  const Index lanes = lanes_are_planes(shape_) ? shape_.planes : shape_.matrix_lines();
+  const Batch by_lanes = lanes_are_planes(shape_) ? swap_lines_and_planes(batch) : batch;
+  const Index lanes = by_lanes.shape.matrix_lines();
   PanelElimination elimination(*kernels_, by_lanes);
   for (Index matrix = 0; matrix < shape_.matrix_count();) {
     const Index width = std::min(tile_size, lanes - matrix % lanes);
     const std::span<TwoPort> runs = ports.empty() ? ports : ports.subspan(matrix, width);
     Panel panel = begin_panel(width);
-    elimination.start(matrix % lanes, matrix / lanes, width, runs);
+    elimination.start(matrix, width, runs);
     eliminate(*kernels_, by_lanes, !ports.empty(), elimination, panel,
               shape_.own_off_diagonals || panels_.empty());
     end_panel(panel);
