@@ -10,7 +10,7 @@
 
 #include <fmt/format.h>
 
-#include <limits>
+#include <cmath>
 
 #include "samples.hpp"
 
@@ -19,7 +19,6 @@ namespace {
 using namespace linewise;
 
 void write_samples(const std::filesystem::path& folder) {
-  const double nan = std::numeric_limits<double>::quiet_NaN();
   for (const auto& [name, domain] : test::sample_domains()) {
     const test::SampleSolution sample(MPI_COMM_WORLD, domain);
     std::vector<std::string> extensions{".npy", ".csv", ".vtr", ".vts"};
@@ -31,7 +30,7 @@ void write_samples(const std::filesystem::path& folder) {
     }
 #ifdef LINEWISE_HAS_CAIRO
     PictureNotes notes{
-        "<script>&\"caf\xE9\"</script>", std::string(500, 'w'), {1, 1e-3, 0, nan}, {}, 1e-8, 3};
+        "<script>&\"caf\xE9\"</script>", std::string(500, 'w'), {1, 1e-3, 0, NAN}, {}, 1e-8, 3};
     if (sample.get().dimensions() == 3) notes.harmonic_iterations = {9, 4, 0};
     write_picture(folder / (name + ".png"), sample.get(), notes);
     if (name == "ring") write_picture(folder / "ring.svg", sample.get(), notes);

@@ -1,0 +1,101 @@
+"""What the benchmark measures. workload.hpp defines the families of problems."""
+from dataclasses import dataclass, replace
+
+LINE_FAMILIES: tuple[str, ...] = ("toeplitz", "general")
+
+
+@dataclass(frozen=True)
+class Workload:
+    family: str
+    size: int  # the rows of a line, or the cells along a side
+    count: int  # the right-hand sides of a line, or the dimensions of a grid
+
+    @property
+    def unknowns(self) -> int:
+        if self.family in LINE_FAMILIES:
+            return self.size * self.count
+        return (self.size - 1) ** self.count
+
+    def scaled(self, factor: float) -> "Workload":
+        """With about `factor` times the unknowns."""
+        if self.family not in LINE_FAMILIES:
+            # The squares of the checker must end on grid lines.
+            step: int = 8 if self.family == "checker" else 1
+            cells: int = round(self.size * factor ** (1 / self.count) / step) * step
+            return replace(self, size=max(cells, 16))
+        if self.count == 1:
+            return replace(self, size=max(round(self.size * factor), 64))
+        return replace(self, size=max(round(self.size * factor**0.5), 64),
+                       count=max(round(self.count * factor**0.5), 2))
+
+    def __str__(self) -> str:
+        if self.family in LINE_FAMILIES:
+            return f"{self.size} x {self.count}"
+        return f"{self.size}^{self.count}"
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    workload: Workload
+    solver: str
+    peers: tuple[str, ...] = ()  # the likely fastest first, since it sets the limit of the others
+    with_setup: bool = False
+    repeats: int = 3
+    agreement: float = 1e-9  # the largest relative distance from a peer's answer
+
+    def scaled(self, factor: float) -> "Case":
+        return replace(self, workload=self.workload.scaled(factor))
+
+
+def multigrid(family: str, cells: int, dimensions: int, method: str = "multigrid") -> Case:
+    """One cold run, with its set-up."""
+    peers: tuple[str, ...] = ("hypre-pfmg-rb", "hypre-pfmg", "hypre-smg")
+    return Case(f"{method}-{dimensions}d-{family}", Workload(family, cells, dimensions), method,
+                peers[::-1] if family == "crossed" else peers,
+                with_setup=True, repeats=1, agreement=1e-6)
+
+
+SERIES: Workload = Workload("toeplitz", 8192, 8192)
+SINGLE: Workload = Workload("toeplitz", 2**26, 1)
+MEMORY_PASS: Case = Case("pass", SINGLE, "pass", repeats=5)
+
+MAIN: list[Case] = [
+    Case("series", SERIES, "dichotomy-toeplitz", ("scalapack",)),
+    Case("single-toeplitz", SINGLE, "dichotomy-toeplitz", ("scalapack",), with_setup=True),
+    Case("single-general", replace(SINGLE, family="general"), "dichotomy-general", ("scalapack",),
+         with_setup=True),
+    Case("separation-2d", Workload("random", 4096, 2), "separation", ("fftw",)),
+    Case("separation-3d", Workload("random", 256, 3), "separation", ("fftw",)),
+    Case("fourier-adi", Workload("random", 256, 3), "fourier-adi", ("fftw",), agreement=1e-6),
+    multigrid("poisson", 2048, 2),
+    multigrid("crossed", 2048, 2),
+    multigrid("checker", 2048, 2),
+    multigrid("crossed", 128, 3),
+    multigrid("checker", 128, 3),
+]
+
+# 17 x 241, a prime, and a number with small factors.
+AWKWARD_SIZES: list[Case] = [
+    Case(f"separation-{cells}", Workload("random", cells, 2), "separation", ("fftw",))
+    for cells in (4097, 4099, 5000)
+]
+
+# Each has a twin with ten times the unknowns. Both sizes of a transform have small factors.
+GROWTH: list[tuple[Case, int]] = [
+    (Case("single-toeplitz", replace(SINGLE, size=2**24), "dichotomy-toeplitz", with_setup=True),
+     10 * 2**24),
+    (Case("separation-2d", Workload("random", 2048, 2), "separation"), 6480),
+    (Case("separation-3d", Workload("random", 150, 3), "separation"), 324),
+    (Case("adi", Workload("random", 1280, 2), "adi", repeats=2), 4048),
+    (Case("fourier-adi", Workload("random", 150, 3), "fourier-adi", repeats=2), 324),
+    (multigrid("checker", 1024, 2), 3240),
+    (multigrid("checker", 96, 3), 208),
+    (multigrid("checker", 96, 3, "fourier-multigrid"), 208),
+]
+
+LINE_SOLVERS: list[Case] = [
+    Case(name, workload, solver, with_setup=True)
+    for name, workload in (("single-toeplitz", SINGLE), ("series", SERIES))
+    for solver in ("dichotomy-toeplitz", "dichotomy-general", "thomas")
+]

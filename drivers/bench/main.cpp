@@ -1,0 +1,63 @@
+// Makes one measurement and prints it as a line of JSON. compare.py starts a process for each, so
+// that the peak memory is that of one solver.
+#include <linewise/linesolvers/simd.hpp>
+
+#include <fmt/format.h>
+#include <mpi.h>
+
+#include <map>
+#include <stdexcept>
+#include <vector>
+
+#include "measurement.hpp"
+
+namespace linewise::bench {
+namespace {
+
+Request request_from(const std::vector<std::string>& arguments) {
+  const std::map<std::string, Family> families{
+      {"toeplitz", Family::toeplitz}, {"general", Family::general}, {"random", Family::random},
+      {"poisson", Family::poisson},   {"crossed", Family::crossed}, {"checker", Family::checker}};
+  if (arguments.size() != 6 || !families.contains(arguments[1])) {
+    throw std::runtime_error("run scripts/bench, or give SOLVER FAMILY SIZE COUNT REPEATS LIMIT");
+  }
+  return {arguments[0],
+          {families.at(arguments[1]), std::stoll(arguments[2]), std::stoll(arguments[3])},
+          std::stoi(arguments[4]),
+          std::stod(arguments[5])};
+}
+
+Measurement measure(const Request& request) {
+  if (request.solver == "pass") return measure_pass(request);
+  if (request.solver == "scalapack") return measure_scalapack(request);
+  if (request.solver == "fftw") return measure_fftw(request);
+  if (request.solver.starts_with("hypre")) return measure_hypre(request);
+  return request.workload.is_lines() ? measure_line_solver(request) : measure_method(request);
+}
+
+void run(const std::vector<std::string>& arguments) {
+  const Request request = request_from(arguments);
+  const double idle_bytes = peak_bytes();
+  const Measurement result = measure(request);
+  if (world_rank() != 0) return;
+  fmt::print(R"({{"setup": {}, "solve": {}, "iterations": {}, "converged": {}, "stopped": {}, )"
+             R"("peak_bytes": {}, "idle_bytes": {}, "simd": "{}", "sketch": "{}"}})"
+             "\n",
+             result.setup, result.solve, result.iterations, result.converged, result.stopped,
+             result.peak_bytes, idle_bytes, simd_target(), fmt::join(result.sketch, " "));
+}
+
+}  // namespace
+}  // namespace linewise::bench
+
+int main(int argc, char** argv) {
+  MPI_Init(&argc, &argv);
+  try {
+    linewise::bench::run({argv + 1, argv + argc});
+  } catch (const std::exception& error) {
+    fmt::print(stderr, "linewise_bench: {}\n", error.what());
+    MPI_Abort(MPI_COMM_WORLD, 1);
+  }
+  MPI_Finalize();
+  return 0;
+}

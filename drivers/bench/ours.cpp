@@ -1,0 +1,104 @@
+// linewise through its public interface, with its default options.
+#include <linewise/framework/grid/distribution.hpp>
+#include <linewise/linesolvers/line_solver.hpp>
+#include <linewise/operators/elliptic_solver.hpp>
+
+#include <algorithm>
+
+#include "measurement.hpp"
+
+namespace linewise::bench {
+namespace {
+
+Values conductivity_along(const Workload& workload, Axis axis) {
+  if (workload.family == Family::crossed && axis == Axis::third) return 1.0;
+  return Function{
+      [workload, axis](double x, double y, double) { return workload.conductivity(axis, x, y); },
+      {true, workload.family == Family::checker, false}};
+}
+
+Problem problem_of(const Workload& workload) {
+  Problem problem{Grid(std::vector<GridAxis>(workload.dimensions(), {.cells = workload.size}))};
+  problem.boundary.all = Dirichlet{0.0};
+  problem.equation.source = 1.0;
+  if (workload.family == Family::random) {
+    problem.equation.source = [workload](double x, double y, double z) {
+      const auto unknown = [&](double position) {
+        return std::max<Index>(std::llround(position * workload.size) - 1, 0);
+      };
+      return workload.source({unknown(x), unknown(y), unknown(z)});
+    };
+  } else if (workload.family != Family::poisson) {
+    PerAxis<Values> conductivity;
+    for (const Axis axis : axes_of(workload.dimensions()))
+      conductivity[axis] = conductivity_along(workload, axis);
+    problem.equation.operator_name = "diffusion";
+    problem.equation.conductivity = conductivity;
+  }
+  return problem;
+}
+
+}  // namespace
+
+// The rows of a line are contiguous, as ScaLAPACK has them.
+Measurement measure_line_solver(const Request& request) {
+  const Workload& workload = request.workload;
+  const RowSplit split(MPI_COMM_WORLD, even_share(workload.size, world_size(), world_rank()));
+  const Index rows = split.local_rows();
+  const Indices begin{split.first_row(), 0, 0};
+
+  LineMatrices matrices{.lines = workload.count,
+                        .rows = {workload.lower(0), workload.diagonal(0), workload.upper(0)}};
+  Field storage;
+  if (workload.family == Family::general) {
+    storage = Field({rows, 3, 1});
+    const FieldView bands = storage.view();
+    fill_with_matrix(workload, begin.first, bands);
+    const auto band = [&](Index b) {
+      return Coefficient::per_row({&bands(0, b), static_cast<std::size_t>(rows)});
+    };
+    matrices.rows = {band(0), band(1), band(2)};
+  }
+
+  Field values({rows, workload.count, 1});
+  const std::unique_ptr<LineSolver> solver =
+      builtin_line_solvers().at(request.solver).create(split, {});
+  Measurement result;
+  for (int repeat = 0; repeat < request.repeats; ++repeat) {
+    fill_with_source(workload, begin, values.view());
+    result.setup = std::min(result.setup, timed([&] { solver->factor(matrices); }));
+    result.solve = std::min(result.solve,
+                            timed([&] { solver->solve(values.view().lines_along(Axis::first)); }));
+  }
+  result.peak_bytes = peak_bytes();
+  result.sketch = sketch_of(workload, begin, values.view());
+  return result;
+}
+
+// The times are those of the command's report.
+Measurement measure_method(const Request& request) {
+  const Workload& workload = request.workload;
+  EllipticSolver solver(MPI_COMM_WORLD, problem_of(workload),
+                        {.method = request.solver, .tolerance = tolerance});
+  Measurement result;
+  for (int repeat = 0; repeat < request.repeats; ++repeat) {
+    if (repeat > 0) solver.linear_solver().set_up();
+    MPI_Barrier(MPI_COMM_WORLD);
+    const Result& outcome = solver.solve();
+    result.setup = std::min(result.setup, slowest(outcome.seconds.setup));
+    result.solve = std::min(result.solve, slowest(outcome.seconds.solve));
+    result.iterations = outcome.iterations;
+    result.converged = outcome.converged();
+  }
+  result.peak_bytes = peak_bytes();
+
+  // The boundary points are 0, so they add nothing to the sketch.
+  Field solution(solver.block().count);
+  solver.copy_solution(solution.view());
+  Indices begin = solver.block().begin;
+  for (const Axis axis : axes_of(workload.dimensions())) --begin[axis];
+  result.sketch = sketch_of(workload, begin, solution.view());
+  return result;
+}
+
+}  // namespace linewise::bench
