@@ -1,3 +1,4 @@
+#include <linewise/linesolvers/detail/exchange/cyclic_reduction.hpp>
 #include <linewise/linesolvers/detail/guarded_solver.hpp>
 #include <linewise/linesolvers/detail/partitioned.hpp>
 #include <linewise/linesolvers/detail/thomas.hpp>
@@ -22,6 +23,13 @@ std::unique_ptr<LineSolver> make_dichotomy(const RowSplit& split, const LineOpti
   });
 }
 
+std::unique_ptr<LineSolver> make_partition(const RowSplit& split, const LineOptions& options) {
+  return std::make_unique<GuardedSolver>(split, options, Matrices::any, [split] {
+    return std::make_unique<detail::Partitioned>(split,
+                                                 std::make_unique<detail::CyclicReduction>(split));
+  });
+}
+
 }  // namespace
 
 LineSolverRegistry builtin_line_solvers() {
@@ -36,6 +44,9 @@ LineSolverRegistry builtin_line_solvers() {
                 .description = "the same for quasi-Toeplitz matrices, with no messages in set-up",
                 .create = make_dichotomy<Matrices::toeplitz>,
                 .toeplitz_only = true});
+  registry.add({.name = "partition",
+                .description = "local elimination, then parallel cyclic reduction; any matrix",
+                .create = make_partition});
   return registry;
 }
 

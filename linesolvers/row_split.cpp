@@ -1,3 +1,4 @@
+#include <linewise/linesolvers/detail/exchange/split_memory.hpp>
 #include <linewise/linesolvers/detail/messages.hpp>
 #include <linewise/linesolvers/detail/rank_tree.hpp>
 #include <linewise/linesolvers/error.hpp>
@@ -68,6 +69,8 @@ RowSplit::RowSplit(Communicator communicator, Index local_rows)
                    .rows_in_upper_half = upper.rows,
                    .previous_owner = static_cast<int>((own + after + before).last_owner),
                    .next_owner = static_cast<int>((after + before + own).first_owner)};
+  memory_ = std::make_shared<detail::SplitMemory>(
+      comm, detail::RowRange{first_row_, first_row_ + local_rows});
 }
 
 }  // namespace linewise

@@ -4,7 +4,13 @@
 #include <linewise/linesolvers/communicator.hpp>
 #include <linewise/linesolvers/index.hpp>
 
+#include <memory>
+
 namespace linewise {
+
+namespace detail {
+struct SplitMemory;
+}
 
 /// Each rank holds a run of rows, which may be empty, in rank order. Make a split once, and give
 /// copies to any number of solvers: neither a copy nor a solver makes a new communicator.
@@ -32,6 +38,8 @@ class RowSplit {
   Index local_rows() const { return local_rows_; }
   Index global_rows() const { return global_rows_; }
   const Surroundings& surroundings() const { return surroundings_; }
+  /// For the built-in solvers alone. Copies of a split share it.
+  detail::SplitMemory& memory() const { return *memory_; }
 
  private:
   Communicator communicator_;
@@ -39,6 +47,7 @@ class RowSplit {
   Index local_rows_ = 0;
   Index global_rows_ = 0;
   Surroundings surroundings_;
+  std::shared_ptr<detail::SplitMemory> memory_;
 };
 
 }  // namespace linewise

@@ -233,7 +233,8 @@ RowSplit random_split(MPI_Comm comm, Index rows, Random& random) {
 }
 
 void for_each_solver(const std::function<void(const LineSolverEntry&, const LineOptions&)>& body) {
-  const std::vector<std::pair<Exchange, std::string>> exchanges{{Exchange::dichotomy, "dichotomy"}};
+  const std::vector<std::pair<Exchange, std::string>> exchanges{
+      {Exchange::dichotomy, "dichotomy"}, {Exchange::scan, "scan"}, {Exchange::tuned, "tuned"}};
   const LineSolverRegistry registry = builtin_line_solvers();
   for (const LineSolverEntry& entry : registry.entries()) {
     for (const auto& [exchange, name] : exchanges) {

@@ -31,7 +31,6 @@ class ReducedSystem {
   virtual void solve(std::span<Ends> ends) = 0;
 };
 
-/// Throws InputError for a form that is not built in.
 std::unique_ptr<ReducedSystem> make_reduced_system(Exchange exchange, const RowSplit& split);
 
 }  // namespace linewise::detail

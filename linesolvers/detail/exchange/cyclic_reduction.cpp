@@ -1,0 +1,256 @@
+#include <linewise/linesolvers/detail/exchange/cyclic_reduction.hpp>
+#include <linewise/linesolvers/detail/messages.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace linewise::detail {
+namespace {
+
+// With its defect as 1 - reflected - transmitted, whatever the signs in the matrix.
+TwoPort::End plain(const TwoPort& port, TwoPort::End end) {
+  end.defect += (port.sign - 1) * end.reflected + (port.parity - 1) * end.transmitted;
+  return end;
+}
+
+}  // namespace
+
+// What would come from a missing partner is left as it was.
+template <class T>
+void CyclicReduction::trade(const std::vector<T>& own, Sides<int> partners,
+                            Sides<std::vector<T>>& theirs) const {
+  Transfers<4> transfers(split_.communicator());
+  transfers.receive(std::span(theirs.lower), partners.lower);
+  transfers.receive(std::span(theirs.upper), partners.upper);
+  transfers.send(std::span(own), partners.upper);
+  transfers.send(std::span(own), partners.lower);
+}
+
+// The partners of a round are the partners' partners of the round before. That passes over the
+// ranks without rows.
+void CyclicReduction::find_partners(const Batch& batch) {
+  const RowSplit::Surroundings& around = split_.surroundings();
+  const auto owner = [&](int rank, bool beyond_an_end) {
+    return batch.rows == 0 || beyond_an_end ? MPI_PROC_NULL : rank;
+  };
+  const bool open = !batch.matrices->periodic;
+  neighbours_ = {owner(around.previous_owner, open && batch.holds_first),
+                 owner(around.next_owner, open && batch.holds_last)};
+  if (!rounds_.empty()) return;
+
+  Sides<int> partners{owner(around.previous_owner, batch.holds_first),
+                      owner(around.next_owner, batch.holds_last)};
+  const auto pass = [&](int rank, int to, int from) {
+    int heard = MPI_PROC_NULL;
+    MPI_Sendrecv(&rank, 1, MPI_INT, to, line_tag, &heard, 1, MPI_INT, from, line_tag,
+                 split_.communicator().handle(), MPI_STATUS_IGNORE);
+    return heard;
+  };
+  while (partners.lower != MPI_PROC_NULL || partners.upper != MPI_PROC_NULL) {
+    rounds_.push_back({.partners = partners});
+    partners = {pass(partners.lower, partners.upper, partners.lower),
+                pass(partners.upper, partners.lower, partners.upper)};
+  }
+}
+
+// Each rank writes its first value in terms of the unknowns, and the rank before it takes that into
+// the equation of its own last value.
+std::vector<CyclicReduction::Equation> CyclicReduction::condense(std::span<const TwoPort> own,
+                                                                 std::span<Findings> findings) {
+  const Index count = shape_.matrix_count();
+  const bool has_next = neighbours_.upper != MPI_PROC_NULL;
+  std::vector<TwoPort::End> first(count);
+  for (Index m = 0; m < count; ++m) {
+    const TwoPort::End left = plain(own[m], own[m].left);
+    const TwoPort::End right = plain(own[m], own[m].right);
+    from_own_[m] = has_next && right.reflected != 0 ? left.transmitted / right.reflected : 0;
+    first[m] = {.reflected = left.reflected - from_own_[m] * right.transmitted,
+                .transmitted = from_own_[m],
+                .defect = left.defect - from_own_[m] * right.defect};
+    if (neighbours_.lower != MPI_PROC_NULL) findings[m].note_growth(from_own_[m]);
+  }
+  std::vector<TwoPort::End> next(count, {.transmitted = 0});
+  {
+    Transfers<2> transfers(split_.communicator());
+    transfers.receive(std::span(next), neighbours_.upper);
+    transfers.send(std::span(first), neighbours_.lower);
+  }
+
+  std::vector<Equation> equations(count);
+  for (Index m = 0; m < count; ++m) {
+    const TwoPort::End right = plain(own[m], own[m].right);
+    next_from_previous_[m] = next[m].reflected;
+    next_from_own_[m] = next[m].transmitted;
+    reflected_[m] = right.reflected;
+    if (!has_next) continue;
+    const Sum pivot = junction({.right = right}, {.left = next[m]});
+    const double scale = 1 / pivot.value;
+    const double defect = (right.defect + right.reflected * next[m].defect) * scale;
+    equations[m] = {.lower = right.transmitted * scale,
+                    .upper = right.reflected * next[m].transmitted * scale,
+                    .defect = defect,
+                    .scale = scale,
+                    .leak = defect};
+    findings[m].note_pivot(pivot);
+  }
+  return equations;
+}
+
+// Returns the equations once they couple nothing.
+std::vector<CyclicReduction::Equation> CyclicReduction::reduce(std::vector<Equation> equations,
+                                                               std::span<Findings> findings) {
+  const Index count = shape_.matrix_count();
+  Sides<std::vector<Equation>> theirs;
+  for (Round& round : rounds_) {
+    theirs.lower.assign(count, {});
+    theirs.upper.assign(count, {});
+    trade(equations, round.partners, theirs);
+    round.multipliers.lower.resize(count);
+    round.multipliers.upper.resize(count);
+    for (Index m = 0; m < count; ++m) {
+      const auto [lower, upper, defect, scale, leak] = equations[m];
+      const Equation& below = theirs.lower[m];
+      const Equation& above = theirs.upper[m];
+      round.multipliers.lower[m] = lower * below.scale / scale;
+      round.multipliers.upper[m] = upper * above.scale / scale;
+      const Sum pivot{
+          defect + lower * (below.lower + below.defect) + upper * (above.upper + above.defect),
+          std::abs(defect) + std::abs(lower) * (std::abs(below.lower) + std::abs(below.defect)) +
+              std::abs(upper) * (std::abs(above.upper) + std::abs(above.defect))};
+      const double inverse = 1 / pivot.value;
+      equations[m] = {.lower = lower * below.lower * inverse,
+                      .upper = upper * above.upper * inverse,
+                      .defect = (defect + lower * below.defect + upper * above.defect) * inverse,
+                      .scale = scale * inverse,
+                      .leak = (leak + lower * below.leak + upper * above.leak) * inverse};
+      findings[m].note_pivot(pivot);
+      findings[m].note_growth(lower);
+      findings[m].note_growth(upper);
+    }
+  }
+  for (Index m = 0; m < count; ++m) scales_[m] = equations[m].scale;
+  return equations;
+}
+
+// The scale of a Laplacian with one end held stays below its number of rows.
+bool CyclicReduction::is_nearly_singular(std::span<const Equation> equations) const {
+  const double limit = 4.0 * split_.global_rows();
+  const auto is_large = [&](const Equation& equation) { return std::abs(equation.scale) > limit; };
+  double found = std::ranges::any_of(equations, is_large) ? 1 : 0;
+  reduce_on_all(std::span(&found, 1), MPI_MAX, split_.communicator());
+  return found > 0;
+}
+
+void CyclicReduction::factor_bordered(std::vector<Equation> equations,
+                                      std::span<Findings> findings) {
+  const Index count = shape_.matrix_count();
+  borders_.resize(count);
+  border_values_.resize(shape_.line_count());
+  for (Index m = 0; m < count && has_border_row_; ++m) {
+    borders_[m].equation = std::exchange(equations[m], {});
+  }
+  std::vector<double> leaks;
+  leaks.reserve(count);
+  for (const Equation& equation : reduce(std::move(equations), findings)) {
+    leaks.push_back(equation.leak);
+  }
+  Sides<std::vector<double>> theirs{std::vector<double>(count, 1), std::vector<double>(count, 1)};
+  trade(leaks, neighbours_, theirs);
+  for (Index m = 0; m < count; ++m) {
+    Border& border = borders_[m];
+    border.response = 1 - leaks[m];
+    border.responses = {1 - theirs.lower[m], 1 - theirs.upper[m]};
+    findings[m].note_growth(border.response);
+    if (!has_border_row_) continue;
+    const auto [lower, upper, defect, scale, leak] = border.equation;
+    const Sides<double> terms{lower * theirs.lower[m], upper * theirs.upper[m]};
+    const Sum pivot{defect + terms.lower + terms.upper,
+                    std::abs(defect) + std::abs(terms.lower) + std::abs(terms.upper)};
+    border.equation = {
+        .lower = lower / pivot.value, .upper = upper / pivot.value, .scale = scale / pivot.value};
+    findings[m].note_pivot(pivot);
+  }
+}
+
+void CyclicReduction::factor(const Batch& batch, std::span<const TwoPort> own,
+                             std::span<Findings> findings) {
+  shape_ = batch.shape;
+  has_border_row_ = batch.rows > 0 && batch.holds_first;
+  find_partners(batch);
+  for (std::vector<double>* const numbers :
+       {&from_own_, &next_from_previous_, &next_from_own_, &reflected_, &scales_}) {
+    numbers->resize(shape_.matrix_count());
+  }
+  for (std::vector<double>* const numbers :
+       {&next_start_, &unknowns_, &received_.lower, &received_.upper}) {
+    numbers->assign(shape_.line_count(), 0);
+  }
+  borders_.clear();
+  std::vector<Equation> equations = condense(own, findings);
+  if (batch.matrices->periodic || is_nearly_singular(reduce(equations, findings))) {
+    factor_bordered(std::move(equations), findings);
+  }
+}
+
+// Leaves this rank's unknown and those of its neighbours, for a border of zero.
+void CyclicReduction::solve_unknowns(std::span<const Ends> ends) {
+  {
+    Transfers<2> transfers(split_.communicator());
+    transfers.receive(std::span(next_start_), neighbours_.upper);
+    shape_.for_each_line([&](Index line, Index m) {
+      unknowns_[line] = ends[line].left - from_own_[m] * ends[line].right;
+    });
+    transfers.send(std::span(unknowns_), neighbours_.lower);
+  }
+  shape_.for_each_line([&](Index line, Index m) {
+    unknowns_[line] = ends[line].right + reflected_[m] * next_start_[line];
+  });
+  if (!borders_.empty()) {
+    std::ranges::fill(border_values_, 0.0);
+    if (has_border_row_) border_values_.swap(unknowns_);
+  }
+
+  const auto add = [&](const std::vector<double>& multipliers, const std::vector<double>& values) {
+    shape_.for_each_line(
+        [&](Index line, Index m) { unknowns_[line] += multipliers[m] * values[line]; });
+  };
+  for (const Round& round : rounds_) {
+    trade(unknowns_, round.partners, received_);
+    if (round.partners.lower != MPI_PROC_NULL) add(round.multipliers.lower, received_.lower);
+    if (round.partners.upper != MPI_PROC_NULL) add(round.multipliers.upper, received_.upper);
+  }
+  shape_.for_each_line([&](Index line, Index m) { unknowns_[line] *= scales_[m]; });
+  trade(unknowns_, neighbours_, received_);
+}
+
+void CyclicReduction::add_border() {
+  if (has_border_row_) {
+    shape_.for_each_line([&](Index line, Index m) {
+      const Equation& equation = borders_[m].equation;
+      border_values_[line] = equation.scale * border_values_[line] +
+                             equation.lower * received_.lower[line] +
+                             equation.upper * received_.upper[line];
+    });
+  }
+  reduce_on_all(border_values_, MPI_SUM, split_.communicator());
+  shape_.for_each_line([&](Index line, Index m) {
+    unknowns_[line] += borders_[m].response * border_values_[line];
+    received_.lower[line] += borders_[m].responses.lower * border_values_[line];
+    received_.upper[line] += borders_[m].responses.upper * border_values_[line];
+  });
+}
+
+void CyclicReduction::solve(std::span<Ends> ends) {
+  solve_unknowns(ends);
+  if (!borders_.empty()) add_border();
+  if (neighbours_.lower == MPI_PROC_NULL) std::ranges::fill(received_.lower, 0.0);
+  if (neighbours_.upper == MPI_PROC_NULL) std::ranges::fill(received_.upper, 0.0);
+  shape_.for_each_line([&](Index line, Index m) {
+    ends[line] = {received_.lower[line], next_start_[line] +
+                                             next_from_previous_[m] * unknowns_[line] +
+                                             next_from_own_[m] * received_.upper[line]};
+  });
+}
+
+}  // namespace linewise::detail

@@ -1,0 +1,86 @@
+// The reduced system as the partition method solves it. The last value of each rank that has rows
+// is one unknown of a tridiagonal system, and each round of parallel cyclic reduction doubles the
+// distance between the unknowns that a row couples, until it couples none.
+//
+// A periodic line is bordered: its first unknown is set to zero, found last from its own row, and
+// sent to all. So is a nearly singular line, on which every rank would otherwise divide its own
+// rounding errors by a tiny pivot.
+//
+// A solve takes ceil(log2 p) + 2 message times, and a reduction more if it is bordered. In each, a
+// rank sends one number a line to each side. It keeps 16 bytes a matrix for each round.
+#pragma once
+
+#include <linewise/linesolvers/detail/exchange/reduced_system.hpp>
+
+#include <vector>
+
+namespace linewise::detail {
+
+/// Its set-up communicates for Toeplitz matrices too.
+class CyclicReduction final : public ReducedSystem {
+ public:
+  explicit CyclicReduction(const RowSplit& split) : split_(split) {}
+
+  void factor(const Batch& batch, std::span<const TwoPort> own,
+              std::span<Findings> findings) override;
+  void solve(std::span<Ends> ends) override;
+
+ private:
+  /// A thing for each side of this rank.
+  template <class T>
+  struct Sides {
+    T lower = {};
+    T upper = {};
+  };
+
+  /// z = scale y + lower z[-] + upper z[+], where y is the right-hand side. The default is a zero.
+  struct Equation {
+    double lower = 0;
+    double upper = 0;
+    double defect = 1;  ///< 1 - lower - upper, kept apart so that an M-matrix subtracts nothing
+    double scale = 1;
+    double leak = 0;  ///< a right-hand side, whose solution is 1 - the response to the border
+  };
+
+  struct Round {
+    Sides<int> partners = {};
+    Sides<std::vector<double>> multipliers = {};  ///< of their right-hand sides, for each matrix
+  };
+
+  struct Border {
+    Equation equation = {};  ///< of the first unknown, on the rank that has it
+    double response = 0;     ///< of this rank's unknown to that one
+    Sides<double> responses = {};
+  };
+
+  void find_partners(const Batch& batch);
+  std::vector<Equation> condense(std::span<const TwoPort> own, std::span<Findings> findings);
+  std::vector<Equation> reduce(std::vector<Equation> equations, std::span<Findings> findings);
+  bool is_nearly_singular(std::span<const Equation> equations) const;
+  void factor_bordered(std::vector<Equation> equations, std::span<Findings> findings);
+  void solve_unknowns(std::span<const Ends> ends);
+  void add_border();
+
+  template <class T>
+  void trade(const std::vector<T>& own, Sides<int> partners, Sides<std::vector<T>>& theirs) const;
+
+  RowSplit split_;
+  Shape shape_;
+  bool has_border_row_ = false;
+  Sides<int> neighbours_;  ///< the nearest ranks with rows, around the ends of a periodic line
+  std::vector<Round> rounds_;
+  // For each matrix. A rank's first value is start + from_previous z[-] + from_own z.
+  std::vector<double> from_own_;
+  std::vector<double> next_from_previous_;
+  std::vector<double> next_from_own_;
+  std::vector<double> reflected_;
+  std::vector<double> scales_;
+  std::vector<Border> borders_;  ///< empty unless the lines are bordered
+  // For each line.
+  std::vector<double> next_start_;
+  std::vector<double> unknowns_;
+  std::vector<double> border_values_;
+  Sides<std::vector<double>> received_;
+};
+
+}  // namespace linewise::detail

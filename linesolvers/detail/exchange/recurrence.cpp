@@ -1,0 +1,91 @@
+#include <linewise/linesolvers/detail/exchange/recurrence.hpp>
+#include <linewise/linesolvers/detail/exchange/split_memory.hpp>
+#include <linewise/linesolvers/detail/messages.hpp>
+
+#include <cmath>
+#include <utility>
+
+namespace linewise::detail {
+
+Recurrence::Recurrence(Communicator comm, Flow flow) : comm_(std::move(comm)) {
+  for (Index distance = 1; distance < comm_.size(); distance *= 2) {
+    const Index offset = static_cast<Index>(flow) * distance;
+    rounds_.push_back({.from = rank_at(-offset, comm_), .to = rank_at(offset, comm_)});
+  }
+}
+
+void Recurrence::reset(const Shape& shape) {
+  shape_ = shape;
+  factors_.resize(shape.matrix_count());
+  for (std::vector<double>* const numbers : {&sources_, &upstream_, &outgoing_, &incoming_}) {
+    numbers->resize(shape.line_count());
+  }
+  for (Round& round : rounds_) {
+    round.received.clear();
+    round.sent.clear();
+    round.weights.clear();
+  }
+}
+
+void Recurrence::receive_in(std::size_t round, Index matrix, double weight) {
+  rounds_[round].received.add(matrix);
+  rounds_[round].weights.push_back(weight);
+}
+
+// The receiver tells the sender its weights, so that both judge the very same numbers. Between
+// neighbours they are 1, which needs no telling.
+void Recurrence::agree_on_round(std::size_t round, std::span<const double> weights) {
+  const int from = rounds_[round].from;
+  const int to = rounds_[round].to;
+  std::vector<double> theirs(weights.size(), 1);
+  if (round > 0) {
+    Transfers<2> transfers(comm_);
+    transfers.receive(std::span(theirs), to);
+    transfers.send(weights, from);
+  }
+  const auto counts = [](double weight) { return !(std::abs(weight) < negligible_weight); };
+  for (Index matrix = 0; matrix < shape_.matrix_count(); ++matrix) {
+    if (to != MPI_PROC_NULL && counts(theirs[matrix])) send_in(round, matrix);
+    if (from != MPI_PROC_NULL && counts(weights[matrix])) {
+      receive_in(round, matrix, weights[matrix]);
+    }
+  }
+}
+
+void Recurrence::find_rounds() {
+  const std::size_t count = factors_.size();
+  std::vector<double> weights(count, 1);
+  for (std::size_t round = 0; round < rounds_.size(); ++round) {
+    agree_on_round(round, weights);
+    if (round + 1 == rounds_.size()) break;
+    {
+      Transfers<2> transfers(comm_);
+      transfers.receive(std::span(incoming_).first(count), rounds_[round].from);
+      for (std::size_t m = 0; m < count; ++m) outgoing_[m] = factors_[m] * weights[m];
+      transfers.send(std::span(outgoing_).first(count), rounds_[round].to);
+    }
+    if (rounds_[round].from == MPI_PROC_NULL) continue;
+    for (std::size_t m = 0; m < count; ++m) weights[m] *= incoming_[m];
+  }
+}
+
+void Recurrence::run() {
+  for (const Round& round : rounds_) {
+    const std::span<double> incoming =
+        std::span(incoming_).first(round.received.line_count(shape_));
+    const std::span<double> outgoing = std::span(outgoing_).first(round.sent.line_count(shape_));
+    {
+      Transfers<2> transfers(comm_);
+      if (!incoming.empty()) transfers.receive(incoming, round.from);
+      round.sent.for_each_line(shape_, [&](Selection::Place at) {
+        outgoing[at.slot] = sources_[at.line] + factors_[at.matrix] * upstream_[at.line];
+      });
+      if (!outgoing.empty()) transfers.send(outgoing, round.to);
+    }
+    round.received.for_each_line(shape_, [&](Selection::Place at) {
+      upstream_[at.line] += round.weights[at.choice] * incoming[at.slot];
+    });
+  }
+}
+
+}  // namespace linewise::detail

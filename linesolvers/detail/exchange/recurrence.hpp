@@ -1,0 +1,67 @@
+// A first-order recurrence over the ranks, for every line of a batch, by recursive doubling:
+//
+//     value[m] = source[m] + factor[m] value[the rank upstream of m].
+//
+// In round j a rank hears from the rank 2^j upstream, and weighs the number with the product of the
+// factors between the two. A line is left out of every round in which that weight is below
+// round-off, and a round with no line left sends no message.
+#pragma once
+
+#include <linewise/linesolvers/communicator.hpp>
+#include <linewise/linesolvers/detail/exchange/selection.hpp>
+
+#include <span>
+#include <vector>
+
+namespace linewise::detail {
+
+inline constexpr double negligible_weight = 0x1p-53;
+
+enum class Flow { forward = 1, backward = -1 };
+
+class Recurrence {
+ public:
+  Recurrence(Communicator comm, Flow flow);
+
+  /// Begins on a batch. Then set `factors()`, and fill the rounds, either by `find_rounds` or by
+  /// `send_in` and `receive_in`.
+  void reset(const Shape& shape);
+
+  /// Collective, in ceil(log2 p) steps.
+  void find_rounds();
+
+  /// For a caller that knows the weights. Both ends of a message must name the same matrices, in
+  /// rising order.
+  void send_in(std::size_t round, Index matrix) { rounds_[round].sent.add(matrix); }
+  void receive_in(std::size_t round, Index matrix, double weight);
+
+  /// Collective. Adds the value of the rank upstream to `upstream()`, which must be zero but on the
+  /// first rank of the flow: there it is the value that the recurrence starts from.
+  void run();
+
+  std::span<double> factors() { return factors_; }    ///< for each matrix
+  std::span<double> sources() { return sources_; }    ///< for each line
+  std::span<double> upstream() { return upstream_; }  ///< for each line
+
+ private:
+  struct Round {
+    int from = MPI_PROC_NULL;
+    int to = MPI_PROC_NULL;
+    Selection received = {};
+    Selection sent = {};
+    std::vector<double> weights = {};  ///< of the received matrices
+  };
+
+  void agree_on_round(std::size_t round, std::span<const double> weights);
+
+  Communicator comm_;
+  Shape shape_;
+  std::vector<Round> rounds_;
+  std::vector<double> factors_;
+  std::vector<double> sources_;
+  std::vector<double> upstream_;
+  std::vector<double> outgoing_;
+  std::vector<double> incoming_;
+};
+
+}  // namespace linewise::detail

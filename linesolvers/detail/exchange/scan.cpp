@@ -1,0 +1,199 @@
+#include <linewise/linesolvers/detail/batch/toeplitz.hpp>
+#include <linewise/linesolvers/detail/exchange/scan.hpp>
+#include <linewise/linesolvers/detail/exchange/split_memory.hpp>
+#include <linewise/linesolvers/detail/messages.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace linewise::detail {
+namespace {
+
+TwoPort join_noting(TwoPort a, const TwoPort& b, Findings& findings) {
+  [[maybe_unused]] const Link cut(a, b, findings);
+  return a;
+}
+
+// A dominant matrix of `rows` rows passes on less than a negligible weight over this many of its
+// inner rows. All ranks find the same number.
+Index reach_of(const ToeplitzMatrix& matrix, Index rows) {
+  if (rows < 3) return rows;
+  const TwoPort::End inner = matrix.two_port(1, 2).left;
+  const double larger = std::max(std::abs(inner.reflected), std::abs(inner.transmitted));
+  const double smaller = std::min(std::abs(inner.reflected), std::abs(inner.transmitted));
+  // The slower of the two geometric solutions, rounded up.
+  const double decay = 2 * larger / (1 + std::sqrt(1 - 4 * larger * smaller - 0x1p-50)) + 0x1p-50;
+  const double reach = std::log(negligible_weight * (1 - decay)) / std::log(decay);
+  return decay < 1 && reach < rows ? static_cast<Index>(reach) + 1 : rows;
+}
+
+}  // namespace
+
+Scan::Scan(const RowSplit& split)
+    : split_(split),
+      forward_(split.communicator(), Flow::forward),
+      backward_(split.communicator(), Flow::backward) {}
+
+// Returns the two-port of the earlier rows and this rank's.
+TwoPort Scan::eliminate_cut(Index matrix, const TwoPort& earlier, const TwoPort& own,
+                            Findings& findings) {
+  const double inverse = 1 / junction(earlier, own).value;
+  const double onward = own.right.transmitted * inverse;
+  forward_.factors()[matrix] = onward;
+  backward_.factors()[matrix] = own.left.transmitted * inverse;
+  reflected_[matrix] = earlier.right.reflected;
+  inverse_pivot_[matrix] = inverse;
+  first_from_before_[matrix] = own.left.reflected * inverse;
+  source_from_left_[matrix] = onward * earlier.right.reflected;
+  return join_noting(earlier, own, findings);
+}
+
+void Scan::factor_general(std::span<const TwoPort> own, std::span<Findings> findings) {
+  const Communicator& comm = split_.communicator();
+  const Index count = shape_.matrix_count();
+  std::vector<TwoPort> earlier(count);
+  std::vector<TwoPort> incoming;
+  std::vector<TwoPort> outgoing;
+  for (Index distance = 1; distance < comm.size(); distance *= 2) {
+    const int from = rank_at(-distance, comm);
+    const int to = rank_at(distance, comm);
+    incoming.resize(from == MPI_PROC_NULL ? 0 : count);
+    outgoing.resize(to == MPI_PROC_NULL ? 0 : count);
+    {
+      Transfers<2> transfers(comm);
+      transfers.receive(std::span(incoming), from);
+      for (Index m = 0; m < std::ssize(outgoing); ++m) {
+        outgoing[m] = distance == 1 ? own[m] : join_noting(earlier[m], own[m], findings[m]);
+      }
+      transfers.send(std::span(outgoing), to);
+    }
+    for (Index m = 0; m < std::ssize(incoming); ++m) {
+      earlier[m] = distance == 1 ? incoming[m] : join_noting(incoming[m], earlier[m], findings[m]);
+    }
+  }
+  for (Index m = 0; m < count; ++m) {
+    const TwoPort so_far = eliminate_cut(m, earlier[m], own[m], findings[m]);
+    if (periodic_ && is_last()) rings_.emplace_back(so_far, findings[m]);
+  }
+  forward_.find_rounds();
+  backward_.find_rounds();
+}
+
+// The factors of the ranks in a gap multiply to what the gap transmits, over the pivot at its
+// start.
+void Scan::factor_toeplitz(const Batch& batch, Index matrix, const TwoPort& own,
+                           Findings& findings) {
+  const Index rows = split_.global_rows();
+  const ToeplitzMatrix whole(batch, matrix, rows);
+  const Index reach = reach_of(whole, rows);
+  const auto rows_before = [&](Index row) {
+    return whole.two_port(std::max<Index>(row - reach - 1, 0), row);
+  };
+  const auto is_crossed = [&](RowRange gap) {
+    return std::min(gap.end, rows - 1) - std::max<Index>(gap.begin, 1) < reach;
+  };
+
+  const TwoPort so_far = eliminate_cut(matrix, rows_before(split_.first_row()), own, findings);
+  if (periodic_ && is_last()) rings_.emplace_back(whole.two_port(0, rows), findings);
+
+  const std::vector<RowRange>& before = split_.memory().gaps_before;
+  for (std::size_t round = 0; round < before.size() && is_crossed(before[round]); ++round) {
+    const auto [begin, end] = before[round];
+    const TwoPort gap = whole.two_port(begin, end);
+    const double pivot = begin == end ? 1 : junction(rows_before(begin), gap).value;
+    forward_.receive_in(round, matrix, gap.right.transmitted / pivot);
+    backward_.send_in(round, matrix);
+  }
+  const std::vector<RowRange>& after = split_.memory().gaps_after;
+  for (std::size_t round = 0; round < after.size() && is_crossed(after[round]); ++round) {
+    const auto [begin, end] = after[round];
+    const TwoPort gap = whole.two_port(begin, end);
+    const double pivot = begin == end ? 1 : junction(so_far, gap).value;
+    backward_.receive_in(round, matrix, gap.left.transmitted / pivot);
+    forward_.send_in(round, matrix);
+  }
+}
+
+void Scan::factor(const Batch& batch, std::span<const TwoPort> own, std::span<Findings> findings) {
+  shape_ = batch.shape;
+  periodic_ = batch.matrices->periodic;
+  forward_.reset(shape_);
+  backward_.reset(shape_);
+  for (std::vector<double>* const numbers :
+       {&reflected_, &inverse_pivot_, &first_from_before_, &source_from_left_}) {
+    numbers->resize(shape_.matrix_count());
+  }
+  rings_.clear();
+  if (!batch.plainly_regular) {
+    factor_general(own, findings);
+    return;
+  }
+  for (Index m = 0; m < shape_.matrix_count(); ++m) factor_toeplitz(batch, m, own[m], findings[m]);
+}
+
+void Scan::sweep(std::span<const Ends> ends) {
+  const std::span<const double> before = forward_.upstream();
+  const std::span<double> first = backward_.sources();
+  forward_.run();
+  shape_.for_each_line([&](Index line, Index matrix) {
+    first[line] =
+        inverse_pivot_[matrix] * ends[line].left + first_from_before_[matrix] * before[line];
+  });
+  backward_.run();
+}
+
+// A sweep between zeros has found the end values of the line. They give its neighbours, from which
+// the two recurrences start again.
+void Scan::close_rings() {
+  const Communicator& comm = split_.communicator();
+  const int last = comm.size() - 1;
+  const std::span<double> before = forward_.upstream();
+  const std::span<double> after = backward_.upstream();
+  const auto value = [](Recurrence& recurrence, Index line, Index matrix) {
+    return recurrence.sources()[line] + recurrence.factors()[matrix] * recurrence.upstream()[line];
+  };
+  if (comm.rank() == 0) {
+    shape_.for_each_line([&](Index line, Index m) { after[line] = value(backward_, line, m); });
+    if (last > 0) send(after, last, comm);
+  }
+  if (is_last()) {
+    if (last > 0) receive(after, 0, comm);
+    shape_.for_each_line([&](Index line, Index m) {
+      const Ends outer = rings_[m].close({after[line], value(forward_, line, m)});
+      before[line] = outer.left;
+      after[line] = outer.right;
+    });
+    if (last > 0) send(before, 0, comm);
+  } else {
+    std::ranges::fill(after, 0.0);
+  }
+  if (comm.rank() > 0) {
+    std::ranges::fill(before, 0.0);
+  } else if (last > 0) {
+    receive(before, last, comm);
+  }
+}
+
+void Scan::solve(std::span<Ends> ends) {
+  const std::span<double> sources = forward_.sources();
+  const std::span<double> before = forward_.upstream();
+  const std::span<double> after = backward_.upstream();
+  shape_.for_each_line([&](Index line, Index matrix) {
+    sources[line] = ends[line].right + source_from_left_[matrix] * ends[line].left;
+  });
+  std::ranges::fill(before, 0.0);
+  std::ranges::fill(after, 0.0);
+  sweep(ends);
+  if (periodic_) {
+    close_rings();
+    sweep(ends);
+  }
+  const std::span<const double> first = backward_.sources();
+  const std::span<const double> from_after = backward_.factors();
+  shape_.for_each_line([&](Index line, Index matrix) {
+    const double own_first = first[line] + from_after[matrix] * after[line];
+    ends[line] = {before[line] + reflected_[matrix] * own_first, after[line]};
+  });
+}
+
+}  // namespace linewise::detail

@@ -1,0 +1,58 @@
+// The reduced system by two scans over the ranks: its elimination forward, and its substitution
+// backward. With `before` the last value of all earlier rows when this rank's first value is zero,
+//
+//     first = (ends.left + own.left.reflected before) / pivot
+//     before of the next rank = ends.right + own.right.transmitted (before + reflected first)
+//     x[a]   = first + own.left.transmitted / pivot x[b+1]
+//     x[a-1] = before + reflected x[a]
+//
+// where `reflected` belongs to the earlier rows, and `pivot` to the cut between them and this rank.
+// A line travels only as far as its weights stay above round-off, so high harmonics and large
+// shifts reach only near ranks.
+//
+// Summing the Green's function of the whole line would let both scans run at once. But on a nearly
+// singular line its terms are far larger than the solution, and their rounding shows in the
+// residual.
+//
+// A solve takes at most 2 ceil(log2 p) message times, and twice that on a periodic line. In each, a
+// rank sends one number for each line that still counts.
+#pragma once
+
+#include <linewise/linesolvers/detail/exchange/recurrence.hpp>
+#include <linewise/linesolvers/detail/exchange/reduced_system.hpp>
+
+#include <vector>
+
+namespace linewise::detail {
+
+class Scan final : public ReducedSystem {
+ public:
+  explicit Scan(const RowSplit& split);
+
+  void factor(const Batch& batch, std::span<const TwoPort> own,
+              std::span<Findings> findings) override;
+  void solve(std::span<Ends> ends) override;
+
+ private:
+  void factor_general(std::span<const TwoPort> own, std::span<Findings> findings);
+  void factor_toeplitz(const Batch& batch, Index matrix, const TwoPort& own, Findings& findings);
+  TwoPort eliminate_cut(Index matrix, const TwoPort& earlier, const TwoPort& own,
+                        Findings& findings);
+  void sweep(std::span<const Ends> ends);
+  void close_rings();
+  bool is_last() const { return split_.communicator().rank() + 1 == split_.communicator().size(); }
+
+  RowSplit split_;
+  Shape shape_;
+  bool periodic_ = false;
+  Recurrence forward_;
+  Recurrence backward_;
+  // For each matrix:
+  std::vector<double> reflected_;
+  std::vector<double> inverse_pivot_;
+  std::vector<double> first_from_before_;
+  std::vector<double> source_from_left_;
+  std::vector<Ring> rings_;  ///< on the last rank of a periodic line
+};
+
+}  // namespace linewise::detail

@@ -1,0 +1,47 @@
+// What the exchanges learn once about a split, and share among all the solvers and matrices on it.
+#pragma once
+
+#include <linewise/linesolvers/communicator.hpp>
+#include <linewise/linesolvers/index.hpp>
+#include <linewise/linesolvers/line_solver.hpp>
+
+#include <compare>
+#include <map>
+#include <vector>
+
+namespace linewise::detail {
+
+/// The rows [begin, end) of the whole line.
+struct RowRange {
+  Index begin = 0;
+  Index end = 0;
+};
+
+/// Batches of one class cost an exchange about the same. Counts go by their binary logarithms.
+struct BatchClass {
+  int lines = 0;
+  int matrices = 0;
+  bool periodic = false;
+
+  friend std::strong_ordering operator<=>(const BatchClass&, const BatchClass&) = default;
+};
+
+struct SplitMemory {
+  /// Collective, in ceil(log2 p) steps.
+  SplitMemory(const Communicator& comm, RowRange own);
+
+  /// Item j is the rows between this rank and the rank 2^j before it, or after it, if there is one.
+  std::vector<RowRange> gaps_before;
+  std::vector<RowRange> gaps_after;
+
+  /// The winners of the timings so far, the same on all ranks.
+  std::map<BatchClass, Exchange> fastest;
+};
+
+/// The rank `offset` places from this one, or MPI_PROC_NULL.
+inline int rank_at(Index offset, const Communicator& comm) {
+  const Index rank = comm.rank() + offset;
+  return rank >= 0 && rank < comm.size() ? static_cast<int>(rank) : MPI_PROC_NULL;
+}
+
+}  // namespace linewise::detail

@@ -1,0 +1,29 @@
+// The reduced system by whichever of the dichotomy and the scan is faster on this communicator.
+#pragma once
+
+#include <linewise/linesolvers/detail/exchange/dichotomy.hpp>
+#include <linewise/linesolvers/detail/exchange/scan.hpp>
+
+namespace linewise::detail {
+
+/// It times both on the first batch of each BatchClass that a split meets, and the split remembers
+/// the winner. All ranks compare the same numbers, those of the slowest rank, so they agree.
+class Tuned final : public ReducedSystem {
+ public:
+  explicit Tuned(const RowSplit& split) : split_(split), dichotomy_(split), scan_(split) {}
+
+  void factor(const Batch& batch, std::span<const TwoPort> own,
+              std::span<Findings> findings) override;
+  void solve(std::span<Ends> ends) override { form(chosen_).solve(ends); }
+
+ private:
+  ReducedSystem& form(Exchange exchange);
+  Exchange race(const Batch& batch, std::span<const TwoPort> own);
+
+  RowSplit split_;
+  Dichotomy dichotomy_;
+  Scan scan_;
+  Exchange chosen_ = Exchange::scan;
+};
+
+}  // namespace linewise::detail
