@@ -32,7 +32,8 @@ std::string why_not_toeplitz(const OperatorOutline& outline, Axis axis) {
 AxisLines::AxisLines(const LineFamily& family, Axis along, const MethodSetting& setting)
     : family_(family), along_(along), toeplitz_(family.is_toeplitz()) {
   const RowSplit& split = setting.matrix->distribution().split(along);
-  solver_ = setting.line_solver.create(split, {.exchange = setting.options.exchange});
+  solver_ = setting.line_solver.create(
+      split, {.exchange = setting.options.exchange, .agree_on_views = false});
   matrices_.centre = Centre::row_sum;
   matrices_.periodic = family.periodic;
   if (toeplitz_) return;

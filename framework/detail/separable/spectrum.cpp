@@ -39,7 +39,7 @@ double log_link(double coefficient) {
   return std::log(std::max(-coefficient, std::numeric_limits<double>::min()));
 }
 
-// log(exp(a) + exp(b)), for a finite a.
+// log(exp(a) + exp(b))
 double log_sum(double a, double b) {
   return std::max(a, b) + std::log1p(std::exp(-std::abs(a - b)));
 }
@@ -73,7 +73,7 @@ double eigenvalue(const AxisMatrix& matrix, bool periodic, Index k) {
 // The elimination of Grassmann, Taksar and Heyman, which never subtracts.
 std::vector<double> log_left_null_vector(const AxisMatrix& matrix, bool periodic) {
   const Index last = std::ssize(matrix.row_sum) - 1;
-  constexpr double none = -std::numeric_limits<double>::infinity();
+  constexpr double none = -1e100;  // the logarithm of a link that is not there
   std::vector<double> pivot(last);
   std::vector<double> from_last(last + 1, periodic ? log_link(matrix.upper[last]) : none);
   double to_last = periodic ? log_link(matrix.lower[0]) : none;

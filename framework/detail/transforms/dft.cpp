@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <iterator>
 #include <numbers>
 #include <numeric>
 #include <utility>
@@ -11,11 +12,11 @@
 namespace linewise::detail {
 namespace {
 
-// The lengths that FFTW does in one pass and with no storage of its own, the best first.
-constexpr std::array<Index, 21> short_lengths{16, 25, 20, 15, 14, 12, 10, 9,  8,  13, 11,
-                                              7,  6,  5,  4,  3,  2,  17, 19, 23, 29};
+// The lengths that FFTW does in one vectorised pass, with no storage of its own; the best first.
+constexpr std::array<Index, 17> short_lengths{16, 25, 20, 15, 14, 12, 10, 9, 8,
+                                              13, 11, 7,  6,  5,  4,  3,  2};
 
-// The radices of a length, from the last to be applied to the first. FFTW's passes over rows that
+// The radices of a length, in the order of their steps. FFTW's passes over rows that
 // lie a power of two apart would collide in cache, so the fours come last and are our own. A
 // length with a large prime factor leaves a product that falls short of it.
 std::vector<Index> radices_of(Index length) {
@@ -24,6 +25,7 @@ std::vector<Index> radices_of(Index length) {
   for (const Index radix : short_lengths) {
     for (; length % radix == 0; length /= radix) radices.push_back(radix);
   }
+  std::ranges::reverse(radices);
   return radices;
 }
 
@@ -51,12 +53,11 @@ void append_join(Steps& steps, const Blocks& blocks, Index radix) {
 Dft cooley_tukey(Index length, Index inputs, Index first) {
   Dft dft{{}, std::vector<Index>(inputs, first), std::vector<Index>(length), length};
   std::iota(dft.output.begin(), dft.output.end(), first);
-  const std::vector<Index> radices = radices_of(length);
   Index part = 1;
-  for (auto radix = radices.rbegin(); radix != radices.rend(); ++radix) {
-    const Blocks blocks{first, part * *radix, length / (part * *radix)};
-    append_join(dft.steps, blocks, *radix);
-    for (Index m = 0; m < inputs; ++m) dft.input[m] += m / blocks.count % *radix * part;
+  for (const Index radix : radices_of(length)) {
+    const Blocks blocks{first, part * radix, length / (part * radix)};
+    append_join(dft.steps, blocks, radix);
+    for (Index m = 0; m < inputs; ++m) dft.input[m] += m / blocks.count % radix * part;
     part = blocks.length;
   }
   return dft;
@@ -103,9 +104,9 @@ Dft bluestein(Index length, Index inputs, Index first) {
 
   const Steps quick = cooley_tukey(rows, 0, first).steps;
   dft.steps.push_back({Scaling{{first, inputs}, {chirp.begin(), chirp.begin() + inputs}}});
-  for (auto step = quick.rbegin(); step != quick.rend(); ++step) {
-    dft.steps.push_back({step->matrix, true});
-  }
+  std::transform(quick.rbegin(), quick.rend(), std::back_inserter(dft.steps), [](const Step& step) {
+    return Step{step.matrix, true};
+  });
   dft.steps.push_back({Scaling{{first, rows}, chirp_spectrum(length, inputs, rows)}});
   dft.steps.insert(dft.steps.end(), quick.begin(), quick.end());
   dft.steps.push_back({Scaling{{first, length}, {chirp.rbegin(), chirp.rend()}}});

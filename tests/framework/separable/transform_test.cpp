@@ -2,6 +2,7 @@
 #include <linewise/framework/detail/transforms/axis_transform.hpp>
 #include <linewise/framework/grid/field.hpp>
 
+#include <fftw3.h>
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
 
@@ -144,6 +145,23 @@ TEST(Transform, GivesTheSineSumsAlongEachAxisOnEverySimdTarget) {
     }
   }
   hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST(Transform, LeavesTheProgramsFftwStateAlone) {
+  ASSERT_NE(fftw_init_threads(), 0);
+  fftw_plan_with_nthreads(2);
+  Field data({32, 1, 1});
+  const auto can_plan = [&](unsigned flags) {
+    fftw_plan plan = fftw_plan_r2r_1d(8, data.view().data, data.view().data + 16, FFTW_R2HC, flags);
+    if (plan != nullptr) fftw_destroy_plan(plan);
+    return plan != nullptr;
+  };
+  ASSERT_FALSE(can_plan(FFTW_MEASURE | FFTW_WISDOM_ONLY));
+  ASSERT_TRUE(can_plan(FFTW_MEASURE));
+  expect_diagonalised(Line(200, cell_neumann, cell_neumann));
+  EXPECT_EQ(fftw_planner_nthreads(), 2);
+  EXPECT_TRUE(can_plan(FFTW_MEASURE | FFTW_WISDOM_ONLY));
+  fftw_cleanup_threads();
 }
 
 TEST(Transform, HasAnExactZeroEigenvalueWhereConstantsAreLost) {
