@@ -51,8 +51,9 @@ class Case:
 def multigrid(family: str, cells: int, dimensions: int, method: str = "multigrid") -> Case:
     """One cold run, with its set-up."""
     peers: tuple[str, ...] = ("hypre-pfmg-rb", "hypre-pfmg", "hypre-smg")
+    smg_wins: bool = family == "crossed" or (family, dimensions) == ("checker", 2)
     return Case(f"{method}-{dimensions}d-{family}", Workload(family, cells, dimensions), method,
-                peers[::-1] if family == "crossed" else peers,
+                peers[::-1] if smg_wins else peers,
                 with_setup=True, repeats=1, agreement=1e-6)
 
 

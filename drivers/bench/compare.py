@@ -28,10 +28,11 @@ def parse_arguments() -> argparse.Namespace:
                         help="alternate the solvers this often, and keep the best (default: 1)")
     parser.add_argument("--scale", type=float, default=1,
                         help="a factor on the unknowns; 0.001 is a quick trial")
-    parser.add_argument("--json", type=pathlib.Path, required=True, metavar="FILE",
+    parser.add_argument("--json", type=pathlib.Path, metavar="FILE",
                         help="gets the tables and every measurement (default: build/bench.json)")
-    parser.add_argument("--program", required=True, help=argparse.SUPPRESS)
+    parser.add_argument("--program", type=pathlib.Path, required=True, help=argparse.SUPPRESS)
     arguments: argparse.Namespace = parser.parse_args()
+    arguments.json = arguments.json or arguments.program.parent.parent / "bench.json"
     if arguments.ranks < 1 or arguments.rounds < 1 or not 0 < arguments.scale <= 10:
         parser.error("--ranks and --rounds start at 1, and --scale lies above 0, up to 10")
     if arguments.json.is_dir() or not os.access(arguments.json.parent, os.W_OK):
@@ -75,7 +76,7 @@ def main() -> int:
 
     context: Context = Context(arguments.ranks, arguments.scale, arguments.names)
     sections = [name for name in sections if SECTIONS[name].rows(context)]
-    context.outcomes = runner.run_all(arguments.program, context.wanted, arguments.rounds)
+    context.outcomes = runner.run_all(str(arguments.program), context.wanted, arguments.rounds)
     made: dict[str, list[dict[str, Cell]]] = {
         name: SECTIONS[name].rows(context) for name in sections}
     context.faults = list(dict.fromkeys(context.faults))

@@ -1,2 +1,3 @@
 add_subdirectory(files)
 add_subdirectory(command)
+add_subdirectory(bench)
