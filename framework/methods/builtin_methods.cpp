@@ -1,3 +1,4 @@
+#include <linewise/framework/detail/multigrid/methods.hpp>
 #include <linewise/framework/detail/separable/methods.hpp>
 #include <linewise/framework/methods/method.hpp>
 
@@ -8,6 +9,8 @@ MethodRegistry builtin_methods() {
   methods.add(detail::separation_method());
   methods.add(detail::fourier_adi_method());
   methods.add(detail::adi_method());
+  methods.add(detail::fourier_multigrid_method());
+  methods.add(detail::multigrid_method());
   return methods;
 }
 

@@ -12,7 +12,7 @@ namespace linewise {
 /// The Krylov method around a multigrid cycle.
 enum class Krylov { automatic, none, cg, gmres, bicgstab };
 
-/// The order in which a multigrid cycle visits its levels.
+/// The order in which a multigrid cycle visits its levels: `w` goes twice to every fourth.
 enum class Cycle { v, w };
 
 /// An iteration, or a harmonic, has ended.
@@ -29,7 +29,7 @@ struct SolverOptions {
   double tolerance = 1e-8;  ///< for the relative residual
   int max_iterations = 200;
   Krylov krylov = Krylov::automatic;
-  Cycle cycle = Cycle::v;
+  Cycle cycle = Cycle::w;
   int sweeps = 1;  ///< of multigrid's smoother, before and after each coarse correction
   std::function<void(const Progress&)> on_progress = {};  ///< may be called on any rank
 };

@@ -1,0 +1,133 @@
+#include <linewise/framework/detail/multigrid/cycles/line_blocks.hpp>
+#include <linewise/linesolvers/error.hpp>
+
+#include <algorithm>
+#include <limits>
+#include <optional>
+#include <vector>
+
+namespace linewise::detail::multigrid {
+namespace {
+
+constexpr double unset = -std::numeric_limits<double>::infinity();
+
+// The lower coefficients, the row sums and the upper coefficients of the lines of one colour.
+using Bands = std::array<ConstLineView, 3>;
+
+Bands bands_of(const LevelOperator& matrix, Colour colour, Axis along) {
+  return {matrix.at(colour, towards({along, End::min})).lines_along(along),
+          matrix.slab_row_sum().of(colour).lines_along(along),
+          matrix.at(colour, towards({along, End::max})).lines_along(along)};
+}
+
+// The first row, the last row, and the range of the rows between, of each line of a batch.
+class RowSummary {
+ public:
+  // Collective on the ranks that share the lines.
+  RowSummary(const Bands& bands, const RowSplit& split)
+      : lines_(bands[0].lines.count),
+        planes_(bands[0].planes.count),
+        values_(kinds * bands.size() * lines_ * planes_, unset) {
+    for (std::size_t band = 0; band < bands.size(); ++band) {
+      for_each_index({.count = {split.local_rows(), lines_, planes_}}, [&](const Indices& at) {
+        const auto note = [&](Kind kind, double value) {
+          double& largest = values_[start(kind, band) + at.second + lines_ * at.third];
+          largest = std::max(largest, value);
+        };
+        const double value = bands[band](at.first, at.second, at.third);
+        const bool is_first = split.first_row() + at.first == 0;
+        const bool is_last = split.first_row() + at.first == split.global_rows() - 1;
+        if (is_first) note(first, value);
+        if (is_last) note(last, value);
+        if (is_first || is_last) return;
+        note(inner, value);
+        note(minus_inner, -value);
+      });
+    }
+    MPI_Allreduce(MPI_IN_PLACE, values_.data(), static_cast<int>(values_.size()), MPI_DOUBLE,
+                  MPI_MAX, split.communicator().handle());
+    has_inner_rows_ = split.global_rows() > 2;
+  }
+
+  bool is_toeplitz() const {
+    const double* const largest = values_.data() + start(inner, 0);
+    const double* const minus_least = values_.data() + start(minus_inner, 0);
+    return !has_inner_rows_ || std::equal(largest, minus_least, minus_least,
+                                          [](double a, double b) { return a == -b; });
+  }
+
+  void describe(LineMatrices& matrices) const {
+    matrices.rows = row(has_inner_rows_ ? inner : last);
+    matrices.first_row = row(first);
+    matrices.last_row = row(last);
+  }
+
+ private:
+  enum Kind { first, last, inner, minus_inner, kinds };
+
+  Index start(Kind kind, std::size_t band) const {
+    return (Index{3} * kind + static_cast<Index>(band)) * lines_ * planes_;
+  }
+
+  RowCoefficients row(Kind kind) const {
+    const auto band = [&](std::size_t which) {
+      return ConstLineView{.data = values_.data() + start(kind, which),
+                           .lines = {lines_, 1},
+                           .planes = {planes_, lines_}};
+    };
+    return {band(0), band(1), band(2)};
+  }
+
+  Index lines_;
+  Index planes_;
+  std::vector<double> values_;
+  bool has_inner_rows_ = false;
+};
+
+// Collective. None unless every line of the level is Toeplitz but for its end rows.
+std::optional<std::vector<RowSummary>> summarise(const LevelOperator& matrix, Axis along,
+                                                 const RowSplit& split) {
+  std::vector<RowSummary> summaries;
+  summaries.reserve(both_colours.size());
+  for (const Colour colour : both_colours) {
+    summaries.emplace_back(bands_of(matrix, colour, along), split);
+  }
+  int toeplitz = std::ranges::all_of(summaries, &RowSummary::is_toeplitz) ? 1 : 0;
+  MPI_Allreduce(MPI_IN_PLACE, &toeplitz, 1, MPI_INT, MPI_MIN, matrix.grid().comm());
+  return toeplitz == 1 ? std::optional(std::move(summaries)) : std::nullopt;
+}
+
+}  // namespace
+
+LineBlocks::LineBlocks(const LevelOperator& matrix, const RowSplit& split,
+                       const MethodSetting& setting)
+    : along_(matrix.grid().slab_axes().front()) {
+  std::optional<std::vector<RowSummary>> summaries;
+  if (setting.line_solver.toeplitz_only) {
+    summaries = summarise(matrix, along_, split);
+    named_ = summaries.has_value();
+  }
+  const LineSolverEntry& entry = named_ ? setting.line_solver : setting.general_line_solver;
+  // A line solver raises its errors on the ranks that share its lines; the others must hear too.
+  collectively(matrix.grid().comm(), [&] {
+    for (const Colour colour : both_colours) {
+      const Bands bands = bands_of(matrix, colour, along_);
+      if (bands[0].lines.count == 0) continue;
+      LineMatrices matrices{.lines = bands[0].lines.count,
+                            .planes = bands[0].planes.count,
+                            .centre = Centre::row_sum,
+                            .rows = {bands[0], bands[1], bands[2]},
+                            .periodic = matrix.grid().lattice.periodic[along_]};
+      if (summaries) (*summaries)[static_cast<std::size_t>(colour)].describe(matrices);
+      solvers_[colour] =
+          entry.create(split, {.exchange = setting.options.exchange, .agree_on_views = false});
+      solvers_[colour]->factor(matrices);
+    }
+  });
+}
+
+void LineBlocks::solve(Colour colour, FieldView values) const {
+  if (solvers_[colour]) solvers_[colour]->solve(values.lines_along(along_));
+}
+
+}  // namespace linewise::detail::multigrid

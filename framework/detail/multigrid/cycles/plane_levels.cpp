@@ -1,0 +1,69 @@
+#include <linewise/framework/detail/multigrid/cycles/plane_levels.hpp>
+
+#include <fmt/format.h>
+
+#include <bit>
+#include <utility>
+#include <vector>
+
+namespace linewise::detail::multigrid {
+namespace {
+
+// The most points in a plane that is solved directly.
+constexpr Index direct_size = 17 * 17;
+constexpr Index indefinite_direct_size = 34 * 34;
+
+// "level 1", "levels 2-5, 7"
+std::string list_levels(std::uint64_t depths) {
+  const char* const noun = std::has_single_bit(depths) ? "level" : "levels";
+  std::vector<std::string> ranges;
+  while (depths != 0) {
+    const int begin = std::countr_zero(depths);
+    const int count = std::countr_one(depths >> begin);
+    ranges.push_back(count == 1 ? fmt::format("{}", begin + 1)
+                                : fmt::format("{}-{}", begin + 1, begin + count));
+    depths &= depths + (std::uint64_t{1} << begin);
+  }
+  return fmt::format("{} {}", noun, fmt::join(ranges, ", "));
+}
+
+}  // namespace
+
+std::string LineSolverUse::describe(const MethodSetting& setting) const {
+  const SolverOptions& options = setting.options;
+  std::string text =
+      fmt::format("{0}({1},{1}) cycle", options.cycle == Cycle::v ? 'V' : 'W', options.sweeps);
+  if (!setting.line_solver.toeplitz_only) return text;
+  std::array<std::uint64_t, 2> depths{named, general};
+  MPI_Allreduce(MPI_IN_PLACE, depths.data(), 2, MPI_UINT64_T, MPI_BOR,
+                setting.matrix->distribution().comm());
+  text += fmt::format("; {} on {}", setting.line_solver.name,
+                      depths[0] == 0 ? "no level" : list_levels(depths[0]));
+  if (depths[1] != 0) {
+    text += fmt::format(", {} on {}, where lines are not Toeplitz",
+                        setting.general_line_solver.name, list_levels(depths[1]));
+  }
+  return text;
+}
+
+PlaneLevels::PlaneLevels(const LevelGrid& finest, MethodSetting setting)
+    : setting_(std::move(setting)) {
+  const Index most =
+      setting_.matrix->properties().negative_reaction ? indefinite_direct_size : direct_size;
+  for (std::optional<LevelGrid> grid = finest; grid; grid = grid->coarser()) {
+    const Axis along = grid->slab_axes().front();
+    const Indices& count = grid->lattice.count;
+    const bool is_direct =
+        !levels_.empty() && !grid->has_one_slab() && count.first * count.second <= most;
+    levels_.push_back({*grid, {grid->team.along[along], grid->block.count[along]}, is_direct});
+    if (is_direct || grid->has_one_slab()) break;
+  }
+}
+
+void PlaneLevels::provide_vectors(std::size_t depth) {
+  Level& level = levels_[depth];
+  if (!level.f) level.f = ZebraField(level.grid);
+  if (!level.u) level.u = ZebraField(level.grid);
+}
+
+}  // namespace linewise::detail::multigrid

@@ -1,0 +1,68 @@
+#include <linewise/framework/detail/multigrid/levels/level_grid.hpp>
+
+#include <utility>
+
+namespace linewise::detail::multigrid {
+namespace {
+
+// The number of even indices below `count`.
+Index evens_below(Index count) { return (count + 1) / 2; }
+
+}  // namespace
+
+std::optional<Team> Team::remaining(bool stays) const {
+  int leavers = stays ? 0 : 1;
+  MPI_Allreduce(MPI_IN_PLACE, &leavers, 1, MPI_INT, MPI_SUM, all.handle());
+  if (leavers == 0) return *this;
+  const auto split = [stays](const Communicator& ranks) {
+    return Communicator(ranks.handle(), stays ? 0 : 1, ranks.rank());
+  };
+  Team rest{split(all), {split(along.first), split(along.second), along.third}, mailbox};
+  return stays ? std::optional(std::move(rest)) : std::nullopt;
+}
+
+std::optional<LevelGrid> LevelGrid::finest(const Distribution& distribution) {
+  const ProcessGrid& ranks = distribution.process_grid();
+  const Team everyone{
+      ranks.communicator(),
+      {ranks.along(Axis::first), ranks.along(Axis::second), ranks.along(Axis::third)}};
+  std::optional<Team> holders = everyone.remaining(distribution.block().size() > 0);
+  if (!holders) return std::nullopt;
+  const Lattice& whole = distribution.lattice();
+  return LevelGrid{whole, distribution.block(), axes_of(whole.dimensions).back(),
+                   std::move(*holders)};
+}
+
+std::optional<LevelGrid> LevelGrid::coarser() const {
+  LevelGrid next = *this;
+  next.lattice.count[across] = evens_below(lattice.count[across]);
+  next.block.begin[across] = evens_below(block.begin[across]);
+  next.block.count[across] = evens_below(block.end(across)) - next.block.begin[across];
+  if (lattice.dimensions == 3) return next;
+  next.across = slab_axes().front();
+  std::optional<Team> holders = team.remaining(next.block.size() > 0);
+  if (!holders) return std::nullopt;
+  next.team = std::move(*holders);
+  return next;
+}
+
+LevelGrid LevelGrid::planes(Index count) const {
+  LevelGrid batch = *this;
+  batch.lattice.dimensions = 2;
+  batch.lattice.count.third = batch.block.count.third = count;
+  if (across == Axis::third) batch.across = Axis::second;
+  return batch;
+}
+
+std::span<const Axis> LevelGrid::slab_axes() const {
+  const std::span<const Axis> axes = axes_of(lattice.dimensions);
+  return across == Axis::first ? axes.subspan(1) : axes.first(axes.size() - 1);
+}
+
+bool LevelGrid::has_seam(End end) const {
+  const Index count = lattice.count[across];
+  const bool at_end = end == End::min ? block.begin[across] == 0 : block.end(across) == count;
+  return at_end && lattice.periodic[across] && count % 2 == 1;
+}
+
+}  // namespace linewise::detail::multigrid

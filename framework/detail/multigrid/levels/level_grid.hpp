@@ -1,0 +1,92 @@
+// The grid of one level of multigrid, and the ranks that still hold points of it.
+//
+// A level is a stack of slabs: lines in 2D, planes in 3D. Every other slab, from the first on, is
+// coarse: it survives on the next level, and stays on its rank.
+#pragma once
+
+#include <linewise/framework/grid/distribution.hpp>
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <vector>
+
+namespace linewise::detail::multigrid {
+
+enum class Colour { coarse, fine };
+
+inline constexpr std::array<Colour, 2> both_colours{Colour::coarse, Colour::fine};
+
+/// One value for each of the two values of `Key`: a Colour or an End.
+template <class Key, class T>
+struct OneForEach {
+  std::array<T, 2> values = {};
+
+  T& operator[](Key key) { return values[static_cast<std::size_t>(key)]; }
+  const T& operator[](Key key) const { return values[static_cast<std::size_t>(key)]; }
+};
+
+template <class T>
+using PerColour = OneForEach<Colour, T>;
+template <class T>
+using PerEnd = OneForEach<End, T>;
+
+constexpr End opposite(End end) { return end == End::min ? End::max : End::min; }
+
+/// The way from a point to a neighbour: -1, 0 or 1 along each axis.
+using Offset = Indices;
+
+constexpr Offset operator+(const Offset& a, const Offset& b) {
+  return {a.first + b.first, a.second + b.second, a.third + b.third};
+}
+constexpr Offset operator-(const Offset& a) { return {-a.first, -a.second, -a.third}; }
+
+constexpr Offset towards(Side side) {
+  Offset offset;
+  offset[side.axis] = side.end == End::min ? -1 : 1;
+  return offset;
+}
+
+/// Ranks that hold points. They form a process grid with no gaps, so a rank that has run out of
+/// rows takes no part in any message.
+struct Team {
+  Communicator all;
+  PerAxis<Communicator> along;
+  /// Room for the messages of a halo exchange. It reaches its full size during the set-up.
+  std::shared_ptr<std::vector<double>> mailbox = std::make_shared<std::vector<double>>();
+
+  /// Collective. The members that stay, which must be whole rows and columns; none on the others.
+  std::optional<Team> remaining(bool stays) const;
+};
+
+/// In 2D, `lattice.count.third` is the size of a batch of planes that are not coupled.
+struct LevelGrid {
+  Lattice lattice;
+  Box block;
+  Axis across;  ///< the axis that numbers the slabs, and that the next level halves
+  Team team;
+
+  /// Collective. Lines along the first axis in 2D, planes of the first two in 3D; none on a rank
+  /// whose block is empty.
+  static std::optional<LevelGrid> finest(const Distribution& distribution);
+
+  /// Collective. The coarse slabs; none on a rank that has none. In 2D the lines change direction
+  /// from each level to the next, so two levels halve both axes.
+  std::optional<LevelGrid> coarser() const;
+
+  /// A batch of `count` planes of this grid.
+  LevelGrid planes(Index count) const;
+
+  MPI_Comm comm() const { return team.all.handle(); }
+  bool has_one_slab() const { return lattice.count[across] == 1; }
+  Offset next_slab(End end) const { return towards({across, end}); }
+
+  /// The axes within a slab.
+  std::span<const Axis> slab_axes() const;
+
+  /// Whether this rank's last slab at `end` has a coarse neighbour there though it is coarse
+  /// itself: where a periodic axis of odd count closes.
+  bool has_seam(End end) const;
+};
+
+}  // namespace linewise::detail::multigrid

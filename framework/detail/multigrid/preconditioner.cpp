@@ -1,0 +1,50 @@
+#include <linewise/framework/detail/multigrid/preconditioner.hpp>
+#include <linewise/linesolvers/detail/float_mode.hpp>
+#include <linewise/linesolvers/error.hpp>
+
+#include <utility>
+
+namespace linewise::detail::multigrid {
+
+Workspace::Workspace(const Distribution& distribution, MethodSetting setting)
+    : setting_(std::move(setting)), grid_(LevelGrid::finest(distribution)) {
+  if (grid_) {
+    const Index largest_batch = (grid_->block.count.third + 1) / 2;
+    planes_ = std::make_shared<PlaneLevels>(grid_->planes(largest_batch), setting_);
+  }
+  collectively(distribution.comm(), [&] {
+    if (grid_) u_ = ZebraField(*grid_);
+  });
+}
+
+std::string Workspace::describe() const {
+  return (planes_ ? planes_->use() : LineSolverUse{}).describe(setting_);
+}
+
+Preconditioner::Preconditioner(const DiscreteOperator& matrix, const Workspace& workspace)
+    : workspace_(&workspace) {
+  const FloatMode flush_subnormals;
+  // The ranks with no unknowns wait here to hear of an error.
+  collectively(matrix.distribution().comm(), [&] {
+    if (!workspace.grid_) return;
+    LevelOperator finest = LevelOperator::from(matrix, *workspace.grid_);
+    if (workspace.grid_->lattice.dimensions == 2) {
+      in_2d_.emplace(std::move(finest), workspace.planes_, Role::solver);
+    } else {
+      in_3d_.emplace(std::move(finest), workspace.planes_);
+    }
+  });
+}
+
+void Preconditioner::apply(ConstFieldView f, FieldView u) {
+  if (!workspace_->grid_) return;
+  const FloatMode flush_subnormals;
+  const LevelGrid& grid = *workspace_->grid_;
+  const ZebraField& padded = workspace_->u_;
+  if (in_2d_) in_2d_->cycle(ZebraField::to_read(grid, f), padded, Guess::zero);
+  if (in_3d_) in_3d_->cycle(ZebraField::to_read(grid, f), padded);
+  const ZebraField result(grid, u);
+  for (const Colour colour : both_colours) assign_sum(result.of(colour), padded.of(colour));
+}
+
+}  // namespace linewise::detail::multigrid
