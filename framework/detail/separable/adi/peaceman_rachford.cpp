@@ -1,4 +1,5 @@
 #include <linewise/framework/detail/norms.hpp>
+#include <linewise/framework/detail/separable/adi/kernel.hpp>
 #include <linewise/framework/detail/separable/adi/peaceman_rachford.hpp>
 
 #include <algorithm>
@@ -13,6 +14,10 @@ Index padded(Index length) {
   constexpr Index cache_line = 8;
   return length < 8 * cache_line ? length
                                  : ((length + cache_line - 1) / cache_line | 1) * cache_line;
+}
+
+FieldView plane_of(FieldView planes, Index k) {
+  return planes.part({{0, 0, k}, {planes.count.first, planes.count.second, 1}});
 }
 
 }  // namespace
@@ -89,7 +94,7 @@ Index PeacemanRachford::advance(int step) {
   const FieldView iterate = planes_of(iterate_, planes);
   for (Index plane = 0; plane < planes; ++plane) {
     const ShiftPair shift = shifts_[first_ + plane].at(step, steps_[plane]);
-    if (step > 0) next_right_hand_side(plane, amount_.second[plane] + shift.alpha);
+    if (step > 0) prepare_solve(plane, amount_.second[plane] + shift.alpha);
     amount_.first[plane] = shift.alpha;
     amount_.second[plane] = shift.beta;
   }
@@ -97,14 +102,13 @@ Index PeacemanRachford::advance(int step) {
   lines_[0].solve(iterate);
 
   for (Index plane = 0; plane < planes; ++plane) {
-    next_right_hand_side(plane, amount_.first[plane] + amount_.second[plane]);
+    prepare_solve(plane, amount_.first[plane] + amount_.second[plane]);
   }
   factor(Axis::second, planes);
   lines_[1].solve(iterate);
 
   for (Index plane = 0; plane < planes; ++plane) {
-    const Box box{{0, 0, plane}, {block_.count.first, block_.count.second, 1}};
-    if (step == steps_[plane] - 1) copy(iterate.part(box), source_.part(box));
+    if (step == steps_[plane] - 1) copy(plane_of(iterate, plane), plane_of(source_, plane));
   }
   return planes;
 }
@@ -117,18 +121,10 @@ void PeacemanRachford::factor(Axis axis, Index planes) {
                                              amounts);
 }
 
-// r = f - r + shift v, and v = r for the next line solve.
-void PeacemanRachford::next_right_hand_side(Index plane, double shift) {
-  const FieldView right_hand_side = planes_of(right_hand_side_, group_size_);
-  const FieldView iterate = planes_of(iterate_, group_size_);
-  const Index length = block_.count.first;
-  for_each_run({length, block_.count.second, 1}, [&](Index j, Index /*k*/) {
-    const double* const f = &source_(0, j, plane);
-    double* const r = &right_hand_side(0, j, plane);
-    double* const v = &iterate(0, j, plane);
-#pragma omp simd
-    for (Index i = 0; i < length; ++i) v[i] = r[i] = f[i] - r[i] + shift * v[i];
-  });
+void PeacemanRachford::prepare_solve(Index plane, double shift) {
+  next_right_hand_side(plane_of(source_, plane), shift,
+                       plane_of(planes_of(right_hand_side_, group_size_), plane),
+                       plane_of(planes_of(iterate_, group_size_), plane));
 }
 
 }  // namespace linewise::detail

@@ -42,7 +42,7 @@ class PeacemanRachford {
 
  private:
   void factor(Axis axis, Index planes);
-  void next_right_hand_side(Index plane, double shift);
+  void prepare_solve(Index plane, double shift);
   FieldView planes_of(Buffer<double>& storage, Index planes);
 
   const AdiSplitting& splitting_;
