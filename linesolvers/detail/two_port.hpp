@@ -9,6 +9,9 @@
 
 namespace linewise::detail {
 
+/// A weight below this may be dropped: it is 2^-11 of a rounding error.
+inline constexpr double faded = 0x1p-64;
+
 /// With f = 0, rows a..b map the two values just outside them to their two end values:
 ///
 ///     x[a] = left.reflected  x[a-1] + left.transmitted x[b+1]

@@ -127,7 +127,10 @@ TwoPort ToeplitzMatrix::two_port(Index begin, Index end) const {
   for (Index count = end - begin - (has_first ? 1 : 0) - (has_last ? 1 : 0); count > 0;) {
     if (count % 2 == 1) run = join(run, power);
     count /= 2;
-    if (count > 0) power = join(power, power);
+    if (count == 0) break;
+    // Once its ends do not see each other, a longer run is no different.
+    if (std::abs(power.left.transmitted) + std::abs(power.right.transmitted) < faded) count = 1;
+    power = join(power, power);
   }
   return has_last ? join(run, two_port(last_)) : run;
 }

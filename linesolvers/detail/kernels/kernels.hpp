@@ -52,15 +52,24 @@ struct EndSums {
   Lanes weight{};  ///< of the next row in `first`
 };
 
-/// `in` and `out` may be the same. `carry` is the row before the tile, and becomes its last row.
+/// A recurrence along the rows, which works in place and carries `state` from tile to tile.
+template <class Number, class State>
+struct Sweep {
+  using Kernel = void (*)(const TileFactors& factors, BasicRows<Number> x, State& state);
+
+  Kernel packed;
+  /// For any number of full tiles of contiguous lines, `x[j]` being line j. It transposes squares
+  /// in registers. The forward sweep leaves them so, in their own place, and the backward sweep
+  /// turns them back.
+  Kernel transposing;
+};
+
 struct SweepKernels {
-  /// out[i] = (in[i] - lower[i] out[i-1]) inverse[i]
-  void (*forward)(const TileFactors& factors, ConstRows in, Rows out, Lanes& carry);
-  /// out[i] = in[i] - upper[i] inverse[i] out[i+1]
-  void (*backward)(const TileFactors& factors, ConstRows in, Rows out, Lanes& carry);
-  /// last = (in[i] - lower[i] last) inverse[i];  first += weight last;
+  Sweep<double, Lanes> forward;   ///< x[i] = (x[i] - lower[i] x[i-1]) inverse[i]
+  Sweep<double, Lanes> backward;  ///< x[i] -= upper[i] inverse[i] x[i+1]
+  /// last = (x[i] - lower[i] last) inverse[i];  first += weight last;
   /// weight *= -upper[i] inverse[i]
-  void (*sum_ends)(const TileFactors& factors, ConstRows in, EndSums& sums);
+  Sweep<const double, EndSums> sum_ends;
 };
 
 /// A tile of 16 matrices on its way through elimination.
@@ -102,6 +111,9 @@ struct Kernels {
   /// Copy between up to 16 x 16 entries of one plane and a tile.
   void (*pack)(const ConstLineView& from, Tile& to);
   void (*unpack)(const Tile& from, const LineView& to);
+
+  /// Copies whole rows to a 64-byte boundary, past the cache. hwy::FlushStream completes it.
+  void (*stream)(const Tile& from, Index rows, double* to);
 
   std::array<SweepKernels, 3> sweeps;  ///< for each Sharing
 

@@ -11,6 +11,17 @@ using enum Survey::Quantity;
 // Beyond this the solution of an ordinary right-hand side comes near to overflow.
 constexpr double overflowing_growth = 1e150;
 
+// Three arrays of 16 lines each are more streams than the processor follows by itself.
+void prefetch_tile(const ConstLineView& array, const double* corner) {
+  const auto [near, far] = std::minmax(array.rows.stride, array.lines.stride);
+  if (near != 1 && near != 2) return;
+  constexpr Index cache_line = 8;
+  for (Index i = 0; i < tile_size; ++i) {
+    for (Index at = 0; at < tile_size * near; at += cache_line)
+      __builtin_prefetch(corner + i * far + at, 0, 2);
+  }
+}
+
 }  // namespace
 
 void PanelElimination::start(Index first_matrix, Index width, std::span<const TwoPort> before) {
@@ -43,6 +54,9 @@ void PanelElimination::advance(Index row) {
 
 void PanelElimination::load(const Coefficient& coefficient, Index row, Tile& to) const {
   const ConstLineView all = batch_.view(coefficient);
+  const Index ahead = row + 2 * tile_size;
+  if (width_ == tile_size && ahead + tile_size <= batch_.rows)
+    prefetch_tile(all, &all(ahead, line_, plane_));
   kernels_.pack({.data = &all(row, line_, plane_),
                  .rows = {tile_.rows, all.rows.stride},
                  .lines = {width_, width_ > 1 ? all.lines.stride : 0}},

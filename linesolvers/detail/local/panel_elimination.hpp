@@ -9,9 +9,6 @@
 
 namespace linewise::detail {
 
-/// A weight below this is dropped: it is 2^-11 of a rounding error.
-inline constexpr double faded = 0x1p-64;
-
 /// It works on (sign lower, diagonal, sign upper), which has the same pivots and, for a dominant
 /// Toeplitz matrix of either sign, no cancellation.
 class PanelElimination {

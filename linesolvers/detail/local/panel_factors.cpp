@@ -1,6 +1,8 @@
 #include <linewise/linesolvers/detail/local/panel_elimination.hpp>
 #include <linewise/linesolvers/detail/local/panel_factors.hpp>
 
+#include <hwy/cache_control.h>
+
 #include <algorithm>
 #include <cmath>
 #include <cstring>
@@ -13,36 +15,20 @@ Index panels_in(Index lines) { return (lines + tile_size - 1) / tile_size; }
 // Where the matrices differ by plane alone, the planes take the lanes.
 bool lanes_are_planes(const Shape& shape) { return shape.by_plane && !shape.by_line; }
 
-void store(const Kernels& kernels, const Tile& tile, const Table& table, Index row, Index rows) {
-  const Rows place = table.tile(row, rows);
-  const Index count = place.stride == 0 ? 1 : std::min(tile_size, rows - row);
-  kernels.unpack(tile,
-                 {.data = place.data, .rows = {count, table.width}, .lines = {table.width, 1}});
-}
+// Factors of more rows than this would leave the cache before they are used, so they go past it.
+constexpr Index most_cached_rows = Index{1} << 19;
 
-// Fills the tables of `panel`. Once the pivots of Toeplitz matrices have settled, the rest of their
-// inner rows take no room, and no time either if nothing more is to be learnt from them.
-void eliminate(const Kernels& kernels, const Batch& batch, bool wants_two_ports,
-               PanelElimination& elimination, Panel& panel, bool stores_off_diagonals) {
-  const Index rows = batch.rows;
-  for (Index row = 0; row < rows; row += tile_size) {
-    elimination.advance(row);
-    const bool is_inner = !batch.shape.by_row && row > 0 && row < last_tile(rows);
-    if (is_inner && panel.inverse.head == rows && elimination.has_settled()) {
-      panel.inverse.head = row;
-    }
-    if (!is_inner || row <= panel.inverse.head) {
-      store(kernels, elimination.inverse(), panel.inverse, row, rows);
-    }
-    if (stores_off_diagonals && (!is_inner || row <= panel.lower.head)) {
-      store(kernels, elimination.lower(), panel.lower, row, rows);
-      store(kernels, elimination.upper(), panel.upper, row, rows);
-    }
-    if (is_inner && panel.inverse.head < rows && elimination.has_stopped_growing() &&
-        (!wants_two_ports || elimination.has_faded())) {
-      row = last_tile(rows) - tile_size;
-    }
+// Whether lower[i+1] = upper[i] within a tile, and across its top if there is a tile `above`.
+bool is_symmetric(const PanelElimination& elimination, Index rows, const Lanes* above,
+                  Index width) {
+  const ConstRows lower = elimination.lower().const_rows();
+  const ConstRows upper = elimination.upper().const_rows();
+  if (above != nullptr && !std::equal(lower[0], lower[0] + width, above->begin())) return false;
+  if (width == tile_size) return std::memcmp(lower[1], upper[0], (rows - 1) * sizeof(Lanes)) == 0;
+  for (Index i = 1; i < rows; ++i) {
+    if (!std::equal(lower[i], lower[i] + width, upper[i - 1])) return false;
   }
+  return true;
 }
 
 bool has_faded(const Lanes& weights, Index width) {
@@ -91,68 +77,131 @@ void PanelFactors::factor(const Batch& batch, WantedEnds wanted, std::span<TwoPo
   for (Index matrix = 0; matrix < shape_.matrix_count();) {
     const Index width = std::min(tile_size, lanes - matrix % lanes);
     const std::span<TwoPort> runs = ports.empty() ? ports : ports.subspan(matrix, width);
-    Panel panel = begin_panel(width);
     elimination.start(matrix, width, runs);
-    eliminate(*kernels_, by_lanes, !ports.empty(), elimination, panel,
-              shape_.own_off_diagonals || panels_.empty());
-    end_panel(panel);
-    find_reach(panel, wanted);
+    Panel panel = shape_.by_row ? eliminate_rows(elimination, width)
+                                : eliminate_toeplitz(elimination, width, !ports.empty());
+    if (wanted.left && wanted.right && !elimination.has_faded()) {
+      panel.left_reach = rows_;
+    } else {
+      find_reach(panel, wanted);
+    }
     panels_.push_back(panel);
     for (Index lane = 0; lane < width; ++lane, ++matrix) {
       if (!runs.empty()) runs[lane] = elimination.two_port(lane, runs[lane]);
       findings[matrix].include(elimination.findings(lane));
     }
   }
+  hwy::FlushStream();
 }
 
-Panel PanelFactors::begin_panel(Index width) {
-  const Table inverse = inverse_.next(width, rows_);
-  if (!shape_.own_off_diagonals && !panels_.empty()) {
-    return {panels_[0].lower, inverse, panels_[0].upper};
-  }
-  const Index own_width = shape_.own_off_diagonals ? width : 1;
-  const Index head = !shape_.by_row && rows_ > 2 * tile_size ? tile_size : rows_;
-  return {lower_.next(own_width, head), inverse, upper_.next(own_width, head)};
-}
-
-void PanelFactors::end_panel(Panel& panel) {
-  inverse_.keep(panel.inverse.size(rows_));
-  if (!shape_.own_off_diagonals && !panels_.empty()) return;
-  const Index width = panel.lower.width;
-  const Index size = panel.lower.size(rows_);
-  const bool is_symmetric = shape_.by_row && std::memcmp(panel.lower.data + width, panel.upper.data,
-                                                         (size - width) * sizeof(double)) == 0;
-  if (is_symmetric) {
-    std::copy_n(panel.upper.data + size - width, width, panel.lower.data + size);
-    panel.upper.data = panel.lower.data + width;
-    lower_.keep(size + width);
+void PanelFactors::store(const Tile& tile, const Table& table, Index row) const {
+  const Rows place = table.tile(row, rows_);
+  const Index count = place.stride == 0 ? 1 : std::min(tile_size, rows_ - row);
+  if (shape_.by_row && table.width == tile_size &&
+      rows_ * shape_.matrix_count() > most_cached_rows) {
+    kernels_->stream(tile, count, place.data);
   } else {
-    lower_.keep(size);
-    upper_.keep(size);
+    kernels_->unpack(tile,
+                     {.data = place.data, .rows = {count, table.width}, .lines = {table.width, 1}});
   }
+}
+
+// Off-diagonals that all matrices share are stored with the first panel.
+Panel PanelFactors::begin_panel(Index width, Index off_diagonal_head) {
+  const Table inverse = inverse_.next(width, rows_);
+  if (!stores_off_diagonals()) return {panels_[0].lower, inverse, panels_[0].upper};
+  const Index own_width = shape_.own_off_diagonals ? width : 1;
+  return {lower_.next(own_width, off_diagonal_head), inverse,
+          upper_.next(own_width, off_diagonal_head)};
+}
+
+// As long as the matrices are symmetric, `upper` is `lower` a row further on, and is not stored.
+Panel PanelFactors::eliminate_rows(PanelElimination& elimination, Index width) {
+  Panel panel = begin_panel(width, rows_);
+  const Index own_width = panel.lower.width;
+  bool symmetric = true;
+  Lanes last_upper{};
+  for (Index row = 0; row < rows_; row += tile_size) {
+    elimination.advance(row);
+    store(elimination.inverse(), panel.inverse, row);
+    if (!stores_off_diagonals()) continue;
+    store(elimination.lower(), panel.lower, row);
+    const Index count = std::min(tile_size, rows_ - row);
+    if (symmetric &&
+        !is_symmetric(elimination, count, row > 0 ? &last_upper : nullptr, own_width)) {
+      symmetric = false;
+      if (row > 0) {
+        double* const end =
+            std::copy_n(panel.lower.data + own_width, (row - 1) * own_width, panel.upper.data);
+        std::copy_n(last_upper.begin(), own_width, end);
+      }
+    }
+    if (!symmetric) store(elimination.upper(), panel.upper, row);
+    std::copy_n(elimination.upper().const_rows()[count - 1], tile_size, last_upper.begin());
+  }
+  inverse_.keep(panel.inverse.size(rows_));
+  if (!stores_off_diagonals()) return panel;
+  lower_.keep((rows_ + 1) * own_width);
+  if (symmetric) {
+    std::copy_n(last_upper.begin(), own_width, panel.lower.data + rows_ * own_width);
+    panel.upper.data = panel.lower.data + own_width;
+  } else {
+    upper_.keep(rows_ * own_width);
+  }
+  return panel;
+}
+
+// Once the pivots have settled, the rest of the inner rows take no room, and no time either if
+// nothing more is to be learnt from them.
+Panel PanelFactors::eliminate_toeplitz(PanelElimination& elimination, Index width,
+                                       bool wants_two_ports) {
+  Panel panel = begin_panel(width, rows_ > 2 * tile_size ? tile_size : rows_);
+  for (Index row = 0; row < rows_; row += tile_size) {
+    elimination.advance(row);
+    const bool is_inner = row > 0 && row < last_tile(rows_);
+    if (is_inner && panel.inverse.head == rows_ && elimination.has_settled())
+      panel.inverse.head = row;
+    if (!is_inner || row <= panel.inverse.head) store(elimination.inverse(), panel.inverse, row);
+    if (stores_off_diagonals() && (!is_inner || row <= panel.lower.head)) {
+      store(elimination.lower(), panel.lower, row);
+      store(elimination.upper(), panel.upper, row);
+    }
+    if (is_inner && panel.inverse.head < rows_ && elimination.has_stopped_growing() &&
+        (!wants_two_ports || elimination.has_faded())) {
+      row = last_tile(rows_) - tile_size;
+    }
+  }
+  inverse_.keep(panel.inverse.size(rows_));
+  if (stores_off_diagonals()) {
+    lower_.keep(panel.lower.size(rows_));
+    upper_.keep(panel.upper.size(rows_));
+  }
+  return panel;
 }
 
 // A sweep over zeros, away from an end where it starts at 1, gives the weights that the rows have
 // in the value at that end, if it takes its multipliers from the other off-diagonal.
 void PanelFactors::find_reach(Panel& panel, WantedEnds wanted) const {
+  if (!wanted.left && !wanted.right) return;
   const SweepKernels& sweep =
       kernels_->sweeps_for(shape_.own_off_diagonals ? Sharing::nothing : Sharing::off_diagonals);
   const Panel mirrored{.lower = panel.upper, .inverse = panel.inverse, .upper = panel.lower};
-  const Lanes zeros{};
-  Lanes unused{};
+  Tile zeros;
   Lanes weights{};
 
   weights.fill(wanted.left ? 1 : 0);
   Index& left = panel.left_reach = 0;
   while (left < rows_ && !has_faded(weights, panel.inverse.width)) {
-    sweep.forward(mirrored.tile(left, rows_), {zeros.data()}, {unused.data()}, weights);
+    zeros = {};
+    sweep.forward.packed(mirrored.tile(left, rows_), zeros.rows(), weights);
     left += tile_size;
   }
   weights.fill(wanted.right ? 1 : 0);
   Index& right = panel.right_reach = last_tile(rows_) + tile_size;
   while (right > 0 && !has_faded(weights, panel.inverse.width)) {
     right -= tile_size;
-    sweep.backward(mirrored.tile(right, rows_), {zeros.data()}, {unused.data()}, weights);
+    zeros = {};
+    sweep.backward.packed(mirrored.tile(right, rows_), zeros.rows(), weights);
   }
 }
 

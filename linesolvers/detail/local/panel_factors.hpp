@@ -9,7 +9,9 @@
 #include <linewise/linesolvers/detail/kernels/kernels.hpp>
 #include <linewise/linesolvers/detail/two_port.hpp>
 
+#include <algorithm>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace linewise::detail {
@@ -50,6 +52,17 @@ struct Panel {
     };
     return {std::min(tile_size, rows - row), read(lower), read(inverse), read(upper)};
   }
+
+  /// The rows [begin, end) around `row` over which each table keeps one stride. The last tile is a
+  /// run by itself.
+  std::pair<Index, Index> run_around(Index row, Index rows) const {
+    std::pair<Index, Index> run{0, rows};
+    for (const Index change : {lower.head, inverse.head, last_tile(rows)}) {
+      if (change <= row) run.first = std::max(run.first, change);
+      if (change > row) run.second = std::min(run.second, change);
+    }
+    return run;
+  }
 };
 
 /// Which end values of its rows a rank must find before it can solve.
@@ -57,6 +70,8 @@ struct WantedEnds {
   bool left = false;
   bool right = false;
 };
+
+class PanelElimination;
 
 class PanelFactors {
  public:
@@ -86,8 +101,11 @@ class PanelFactors {
     void keep(Index size) { used += (size + 7) / 8 * 8; }
   };
 
-  Panel begin_panel(Index width);
-  void end_panel(Panel& panel);
+  bool stores_off_diagonals() const { return shape_.own_off_diagonals || panels_.empty(); }
+  void store(const Tile& tile, const Table& table, Index row) const;
+  Panel begin_panel(Index width, Index off_diagonal_head);
+  Panel eliminate_rows(PanelElimination& elimination, Index width);
+  Panel eliminate_toeplitz(PanelElimination& elimination, Index width, bool wants_two_ports);
   void find_reach(Panel& panel, WantedEnds wanted) const;
 
   const Kernels* kernels_ = nullptr;

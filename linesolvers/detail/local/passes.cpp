@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <type_traits>
 
 namespace linewise::detail {
 namespace {
 
-// Where a row is contiguous, a strip takes a page of it, which the processor can stream.
-constexpr Index widest_strip = 32;
+// Where rows lie far apart, a strip takes 1 kB of each: enough for memory to stream, and little
+// enough to be still in cache for the backward sweep.
+constexpr Index widest_strip = 8;
 
 // A few panels of one plane, which are swept side by side.
 template <class Number>
@@ -24,8 +26,7 @@ class Strip {
   template <class Work>
   void for_each(LineRange range, Work work) {
     if (rows() == 0) return;
-    const bool rows_are_far = std::abs(values_.rows.stride) > std::abs(values_.lines.stride);
-    const Index widest = tile_size * (rows_are_far ? widest_strip : 1);
+    const Index widest = tile_size * (rows_are_far_ ? widest_strip : 1);
     const Index end = range.first + range.count;
     for (first_ = range.first; first_ < end; first_ += lines_) {
       const Index plane = first_ / values_.lines.count;
@@ -33,6 +34,7 @@ class Strip {
       lines_ = std::min({widest, values_.lines.count - line, end - first_});
       panel_count_ = (lines_ + tile_size - 1) / tile_size;
       origin_ = &values_(0, line, plane);
+
       for (Index k = 0; k < panel_count_; ++k) {
         panels_[k] = factors_.panel(line + k * tile_size, plane);
       }
@@ -49,6 +51,7 @@ class Strip {
     }
   }
 
+  // What the sums carry over the rows out of reach has faded by the time that it counts.
   void sum_ends(std::span<EndSums> sums) {
     Index left_reach = 0;
     Index right_reach = rows();
@@ -56,45 +59,59 @@ class Strip {
       left_reach = std::max(left_reach, panels_[k].left_reach);
       right_reach = std::min(right_reach, panels_[k].right_reach);
     }
-    for (Index row = 0; row < rows(); row += tile_size) {
-      if (row >= left_reach) row = std::max(row, right_reach);
-      for (Index k = 0; k < panel_count_ && row < rows(); ++k) {
-        const Panel& panel = panels_[k];
-        // What the sums carry over the rows out of reach has faded by the time that it counts.
-        if (row >= panel.left_reach && row < panel.right_reach) continue;
-        sweeps_.sum_ends(panel.tile(row, rows()), gathered(tile_at(row, k)), sums[k]);
-      }
-    }
+    ascend(sweeps_.sum_ends, 0, std::min(left_reach, rows()), sums);
+    ascend(sweeps_.sum_ends, std::max(left_reach, right_reach), rows(), sums);
   }
 
-  void forward(std::span<Lanes> carried) {
-    for (Index row = 0; row < rows(); row += tile_size) {
-      for (Index k = 0; k < panel_count_; ++k) {
-        const LineView tile = tile_at(row, k);
-        const Rows place = resting_place(tile);
-        sweeps_.forward(panels_[k].tile(row, rows()), gathered(tile),
-                        place.data != nullptr ? place : buffer_.rows(), carried[k]);
-        if (place.data == nullptr) kernels_.unpack(buffer_, tile);
-      }
-    }
-  }
+  void forward(std::span<Lanes> carried) { ascend(sweeps_.forward, 0, rows(), carried); }
 
   void backward(std::span<Lanes> carried) {
-    for (Index row = last_tile(rows()); row >= 0; row -= tile_size) {
-      for (Index k = 0; k < panel_count_; ++k) {
-        const LineView tile = tile_at(row, k);
-        const Rows place = resting_place(tile);
-        sweeps_.backward(
-            panels_[k].tile(row, rows()),
-            place.data != nullptr ? ConstRows{place.data, place.stride} : gathered(tile),
-            is_packed(tile) ? place : buffer_.rows(), carried[k]);
-        if (!is_packed(tile)) kernels_.unpack(buffer_, tile);
-      }
+    for (Index end = rows(); end > 0;) {
+      const Index begin =
+          is_contiguous() ? panels_[0].run_around(end - 1, rows()).first : last_tile(end);
+      sweep_rows(sweeps_.backward, begin, end - begin, carried);
+      end = begin;
     }
   }
 
  private:
   Index rows() const { return values_.rows.count; }
+  bool is_contiguous() const {
+    return values_.rows.stride == 1 && lines_ == tile_size && !rows_are_far_;
+  }
+
+  template <class State>
+  void ascend(const Sweep<Number, State>& sweep, Index begin, Index last, std::span<State> states) {
+    while (begin < last) {
+      const Index end = std::min(
+          last, is_contiguous() ? panels_[0].run_around(begin, rows()).second : begin + tile_size);
+      sweep_rows(sweep, begin, end - begin, states);
+      begin = end;
+    }
+  }
+
+  // A run of rows of contiguous lines, or else one tile of each panel.
+  template <class State>
+  void sweep_rows(const Sweep<Number, State>& sweep, Index row, Index count,
+                  std::span<State> states) {
+    if (is_contiguous() && count % tile_size == 0) {
+      TileFactors factors = panels_[0].tile(row, rows());
+      factors.rows = count;
+      sweep.transposing(factors, {origin_ + row, values_.lines.stride}, states[0]);
+      return;
+    }
+    for (Index k = 0; k < panel_count_; ++k) {
+      const BasicLineView<Number> tile = tile_at(row, k);
+      const TileFactors factors = panels_[k].tile(row, rows());
+      if (tile.lines.stride == 1 && tile.lines.count == tile_size) {
+        sweep.packed(factors, {tile.data, tile.rows.stride}, states[k]);
+        continue;
+      }
+      kernels_.pack(tile, buffer_);
+      sweep.packed(factors, {buffer_.numbers.data(), tile_size}, states[k]);
+      if constexpr (!std::is_const_v<Number>) kernels_.unpack(buffer_, tile);
+    }
+  }
 
   BasicLineView<Number> tile_at(Index row, Index panel) const {
     const Index line = panel * tile_size;
@@ -103,29 +120,12 @@ class Strip {
             .lines = {std::min(tile_size, lines_ - line), values_.lines.stride}};
   }
 
-  static bool is_packed(const BasicLineView<Number>& tile) {
-    return tile.lines.stride == 1 && tile.lines.count == tile_size;
-  }
-
-  ConstRows gathered(const BasicLineView<Number>& tile) {
-    if (is_packed(tile)) return {tile.data, tile.rows.stride};
-    kernels_.pack(tile, buffer_);
-    return buffer_.const_rows();
-  }
-
-  // Where a tile can wait between the sweeps with its lanes side by side, or null. A full tile of
-  // contiguous lines waits in its own place, transposed: that halves the transposes, with no
-  // storage.
-  static Rows resting_place(const LineView& tile) {
-    if (is_packed(tile)) return {tile.data, tile.rows.stride};
-    const bool is_full = tile.rows.count == tile_size && tile.lines.count == tile_size;
-    return is_full && tile.rows.stride == 1 ? Rows{tile.data, tile.lines.stride} : Rows{};
-  }
-
   const PanelFactors& factors_;
   const Kernels& kernels_;
   const SweepKernels& sweeps_;
   BasicLineView<Number> values_;
+  bool rows_are_far_ = std::abs(values_.rows.stride) > std::abs(values_.lines.stride);
+
   Number* origin_ = nullptr;
   Index first_ = 0;
   Index lines_ = 0;
@@ -136,9 +136,9 @@ class Strip {
 
 LineRange all_lines(const PanelFactors& factors) { return {0, factors.shape().line_count()}; }
 
-using Sweep = void (Strip<double>::*)(std::span<Lanes>);
+using Direction = void (Strip<double>::*)(std::span<Lanes>);
 
-void sweep(Sweep direction, const PanelFactors& factors, LineView values, LineRange range,
+void sweep(Direction direction, const PanelFactors& factors, LineView values, LineRange range,
            std::span<double> carried) {
   std::array<Lanes, widest_strip> lanes{};
   Strip<double> strip(factors, values);
