@@ -1,7 +1,7 @@
 #include <linewise/linesolvers/detail/exchange/cyclic_reduction.hpp>
-#include <linewise/linesolvers/detail/guarded_solver.hpp>
-#include <linewise/linesolvers/detail/partitioned.hpp>
-#include <linewise/linesolvers/detail/thomas.hpp>
+#include <linewise/linesolvers/detail/solvers/guarded_solver.hpp>
+#include <linewise/linesolvers/detail/solvers/partitioned.hpp>
+#include <linewise/linesolvers/detail/solvers/thomas.hpp>
 #include <linewise/linesolvers/line_solver.hpp>
 
 namespace linewise {

@@ -3,16 +3,23 @@
 
 #include <sys/mman.h>
 
+#include <algorithm>
 #include <atomic>
 #include <cstring>
+#include <map>
+#include <mutex>
 #include <new>
 #include <string>
+#include <utility>
+#include <vector>
 
 namespace linewise::detail {
 namespace {
 
 constexpr std::size_t cache_line = 64;
 constexpr std::size_t huge_page = std::size_t{2} << 20;
+constexpr std::size_t small_block = std::size_t{8} << 10;
+constexpr std::size_t large_block = 12 * huge_page;
 
 std::shared_ptr<void> allocate_on_heap(std::size_t bytes) {
   constexpr std::align_val_t alignment{cache_line};
@@ -46,10 +53,79 @@ std::shared_ptr<void> allocate_on_huge_pages(std::size_t bytes) {
           [mapping, length](void*) { munmap(mapping, length); }};
 }
 
+// A run of huge pages from which blocks of middling size are cut, first fit. On the heap each would
+// pay for a page fault every 4 kB, and on huge pages of its own it would waste most of one.
+class Region {
+ public:
+  static constexpr std::size_t size = 32 * huge_page;
+
+  // Null if there is no room.
+  std::byte* take(std::size_t bytes) {
+    const auto gap =
+        std::ranges::find_if(gaps_, [bytes](const auto& entry) { return entry.second >= bytes; });
+    if (gap == gaps_.end()) return nullptr;
+    const auto [start, length] = *gap;
+    gaps_.erase(gap);
+    if (length > bytes) gaps_.emplace(start + bytes, length - bytes);
+    if (start < used_) std::memset(base() + start, 0, std::min(bytes, used_ - start));
+    used_ = std::max(used_, start + bytes);
+    return base() + start;
+  }
+
+  void give_back(const void* block, std::size_t bytes) {
+    const std::size_t start = static_cast<const std::byte*>(block) - base();
+    auto gap = gaps_.emplace(start, bytes).first;
+    if (gap != gaps_.begin()) join_next(std::prev(gap), gap);
+    join_next(gap, gap);
+  }
+
+ private:
+  using Gaps = std::map<std::size_t, std::size_t>;
+
+  std::byte* base() const { return static_cast<std::byte*>(pages_.get()); }
+
+  // If `gap` touches the one after it, makes them one, which `joined` then points to.
+  void join_next(Gaps::iterator gap, Gaps::iterator& joined) {
+    const auto next = std::next(gap);
+    if (next == gaps_.end() || gap->first + gap->second != next->first) return;
+    gap->second += next->second;
+    gaps_.erase(next);
+    joined = gap;
+  }
+
+  std::shared_ptr<void> pages_ = allocate_on_huge_pages(size);
+  Gaps gaps_{{0, size}};  // from the start of each to its length
+  std::size_t used_ = 0;  // what lies beyond has never been handed out, and is still zero
+};
+
+// A region goes back to the system with the last of its blocks.
+std::shared_ptr<void> allocate_in_region(std::size_t bytes) {
+  static std::mutex lock;
+  static std::vector<std::weak_ptr<Region>> regions;
+  // An odd number of cache lines keeps equal blocks out of each other's cache sets.
+  bytes = ((bytes / cache_line + 1) | 1) * cache_line;
+  std::shared_ptr<Region> region;
+  std::byte* block = nullptr;
+  {
+    const std::lock_guard guard(lock);
+    std::erase_if(regions, [](const std::weak_ptr<Region>& known) { return known.expired(); });
+    for (std::size_t i = 0; block == nullptr; ++i) {
+      region = i < regions.size() ? regions[i].lock() : std::make_shared<Region>();
+      if (i == regions.size()) regions.push_back(region);
+      if (region) block = region->take(bytes);
+    }
+  }
+  return {block, [region, bytes](void* owned) {
+            const std::lock_guard guard(lock);
+            region->give_back(owned, bytes);
+          }};
+}
+
 }  // namespace
 
 std::shared_ptr<void> allocate_zeroed(std::size_t bytes) {
-  return bytes < huge_page ? allocate_on_heap(bytes) : allocate_on_huge_pages(bytes);
+  if (bytes < small_block) return allocate_on_heap(bytes);
+  return bytes < large_block ? allocate_in_region(bytes) : allocate_on_huge_pages(bytes);
 }
 
 }  // namespace linewise::detail

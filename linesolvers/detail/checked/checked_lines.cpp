@@ -137,7 +137,7 @@ void CheckedLines::exchange_halos() {
     part(0)[k] = rows_of(solution_, k).back();
     part(1)[k] = rows_of(solution_, k).front();
   }
-  const RowSplit::Surroundings& around = split_.surroundings();
+  const Surroundings& around = split_.surroundings();
   Transfers<4> transfers(split_.communicator());
   transfers.receive(part(2), around.previous_owner);
   transfers.receive(part(3), around.next_owner);

@@ -6,7 +6,7 @@
 #include <linewise/linesolvers/detail/batch/stored_matrices.hpp>
 #include <linewise/linesolvers/detail/checked/pivoting.hpp>
 #include <linewise/linesolvers/detail/checked/residual.hpp>
-#include <linewise/linesolvers/detail/elimination.hpp>
+#include <linewise/linesolvers/detail/solvers/elimination.hpp>
 #include <linewise/linesolvers/line_solver.hpp>
 
 #include <memory>

@@ -30,7 +30,7 @@ void CyclicReduction::trade(const std::vector<T>& own, Sides<int> partners,
 // The partners of a round are the partners' partners of the round before. That passes over the
 // ranks without rows.
 void CyclicReduction::find_partners(const Batch& batch) {
-  const RowSplit::Surroundings& around = split_.surroundings();
+  const Surroundings& around = split_.surroundings();
   const auto owner = [&](int rank, bool beyond_an_end) {
     return batch.rows == 0 || beyond_an_end ? MPI_PROC_NULL : rank;
   };

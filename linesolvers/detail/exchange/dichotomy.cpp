@@ -28,7 +28,7 @@ void Dichotomy::factor(const Batch& batch, std::span<const TwoPort> own,
                        std::span<Findings> findings) {
   shape_ = batch.shape;
   const Index count = shape_.matrix_count();
-  const RowSplit::Surroundings& around = split_.surroundings();
+  const Surroundings& around = split_.surroundings();
   const std::span<TwoPort> range = range_.take(count);
   const auto link = [&](Half& half, std::span<const TwoPort> next) {
     half.links.resize(count);

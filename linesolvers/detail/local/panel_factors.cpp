@@ -57,7 +57,8 @@ void PanelFactors::reserve(const Batch& batch) {
            shape.by_row ? batch.rows : std::min(batch.rows, 2 * tile_size + 1));
   inverse_.numbers.resize(room(shape.matrix_count(), batch.rows));
   lower_.numbers.resize(off_diagonal_room);
-  upper_.numbers.resize(off_diagonal_room);
+  // Matrices that vary by row get room for `upper` only when one turns out not to be symmetric.
+  if (!shape.by_row) upper_.numbers.resize(off_diagonal_room);
   panels_.reserve(panels);
 }
 
@@ -111,8 +112,7 @@ Panel PanelFactors::begin_panel(Index width, Index off_diagonal_head) {
   const Table inverse = inverse_.next(width, rows_);
   if (!stores_off_diagonals()) return {panels_[0].lower, inverse, panels_[0].upper};
   const Index own_width = shape_.own_off_diagonals ? width : 1;
-  return {lower_.next(own_width, off_diagonal_head), inverse,
-          upper_.next(own_width, off_diagonal_head)};
+  return {.lower = lower_.next(own_width, off_diagonal_head), .inverse = inverse};
 }
 
 // As long as the matrices are symmetric, `upper` is `lower` a row further on, and is not stored.
@@ -130,6 +130,8 @@ Panel PanelFactors::eliminate_rows(PanelElimination& elimination, Index width) {
     if (symmetric &&
         !is_symmetric(elimination, count, row > 0 ? &last_upper : nullptr, own_width)) {
       symmetric = false;
+      upper_.numbers.resize(lower_.numbers.size());
+      panel.upper = upper_.next(own_width, rows_);
       if (row > 0) {
         double* const end =
             std::copy_n(panel.lower.data + own_width, (row - 1) * own_width, panel.upper.data);
@@ -144,7 +146,7 @@ Panel PanelFactors::eliminate_rows(PanelElimination& elimination, Index width) {
   lower_.keep((rows_ + 1) * own_width);
   if (symmetric) {
     std::copy_n(last_upper.begin(), own_width, panel.lower.data + rows_ * own_width);
-    panel.upper.data = panel.lower.data + own_width;
+    panel.upper = {panel.lower.data + own_width, own_width, rows_};
   } else {
     upper_.keep(rows_ * own_width);
   }
@@ -156,6 +158,7 @@ Panel PanelFactors::eliminate_rows(PanelElimination& elimination, Index width) {
 Panel PanelFactors::eliminate_toeplitz(PanelElimination& elimination, Index width,
                                        bool wants_two_ports) {
   Panel panel = begin_panel(width, rows_ > 2 * tile_size ? tile_size : rows_);
+  if (stores_off_diagonals()) panel.upper = upper_.next(panel.lower.width, panel.lower.head);
   for (Index row = 0; row < rows_; row += tile_size) {
     elimination.advance(row);
     const bool is_inner = row > 0 && row < last_tile(rows_);

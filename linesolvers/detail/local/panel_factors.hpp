@@ -75,9 +75,6 @@ class PanelElimination;
 
 class PanelFactors {
  public:
-  /// Makes room for `batch`.
-  void reserve(const Batch& batch);
-
   /// Eliminates the rows of each matrix as a continuation of the run in `ports`, and extends that
   /// run by them. If no end is wanted, `ports` may be empty.
   void factor(const Batch& batch, WantedEnds wanted, std::span<TwoPort> ports,
@@ -101,6 +98,7 @@ class PanelFactors {
     void keep(Index size) { used += (size + 7) / 8 * 8; }
   };
 
+  void reserve(const Batch& batch);
   bool stores_off_diagonals() const { return shape_.own_off_diagonals || panels_.empty(); }
   void store(const Tile& tile, const Table& table, Index row) const;
   Panel begin_panel(Index width, Index off_diagonal_head);

@@ -1,4 +1,4 @@
-#include <linewise/linesolvers/detail/partitioned.hpp>
+#include <linewise/linesolvers/detail/solvers/partitioned.hpp>
 #include <linewise/linesolvers/error.hpp>
 
 #include <utility>

@@ -2,8 +2,8 @@
 // rank works on one chunk while the next rank works on the one before.
 #pragma once
 
-#include <linewise/linesolvers/detail/elimination.hpp>
 #include <linewise/linesolvers/detail/local/passes.hpp>
+#include <linewise/linesolvers/detail/solvers/elimination.hpp>
 #include <linewise/linesolvers/row_split.hpp>
 
 #include <vector>

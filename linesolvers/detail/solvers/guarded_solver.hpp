@@ -3,7 +3,7 @@
 #pragma once
 
 #include <linewise/linesolvers/detail/checked/checked_lines.hpp>
-#include <linewise/linesolvers/detail/elimination.hpp>
+#include <linewise/linesolvers/detail/solvers/elimination.hpp>
 #include <linewise/linesolvers/line_solver.hpp>
 
 #include <memory>

@@ -1,8 +1,9 @@
 #include <linewise/linesolvers/detail/messages.hpp>
-#include <linewise/linesolvers/detail/thomas.hpp>
+#include <linewise/linesolvers/detail/solvers/thomas.hpp>
 #include <linewise/linesolvers/error.hpp>
 
 #include <algorithm>
+#include <exception>
 
 namespace linewise::detail {
 namespace {
@@ -24,14 +25,20 @@ void Thomas::factor(const Batch& batch, std::span<Findings> findings) {
   const Shape& shape = batch.shape;
   std::span<TwoPort> rows_so_far;
   collectively(comm_.handle(), [&] {
-    factors_.reserve(batch);
     rows_so_far = ports_.take(has_neighbours ? shape.matrix_count() : 0);
     carried_.resize(has_neighbours ? shape.line_count() : 0);
     ends_.resize(periodic ? shape.line_count() : 0);
   });
   receive(rows_so_far, previous_, comm_);
-  factors_.factor(batch, {.left = periodic, .right = periodic}, rows_so_far, findings);
+  // The next rank waits for this one, also if it fails.
+  std::exception_ptr failure;
+  try {
+    factors_.factor(batch, {.left = periodic, .right = periodic}, rows_so_far, findings);
+  } catch (...) {
+    failure = std::current_exception();
+  }
   send(rows_so_far, next_, comm_);
+  raise_on_all_ranks(comm_.handle(), failure);
 
   rings_.clear();
   if (periodic && next_ == MPI_PROC_NULL) {

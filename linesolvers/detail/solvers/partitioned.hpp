@@ -3,9 +3,9 @@
 // twice and written once.
 #pragma once
 
-#include <linewise/linesolvers/detail/elimination.hpp>
 #include <linewise/linesolvers/detail/exchange/reduced_system.hpp>
 #include <linewise/linesolvers/detail/local/block.hpp>
+#include <linewise/linesolvers/detail/solvers/elimination.hpp>
 
 #include <memory>
 #include <vector>

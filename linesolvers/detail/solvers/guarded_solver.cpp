@@ -1,8 +1,8 @@
 #include <linewise/linesolvers/detail/batch/toeplitz.hpp>
 #include <linewise/linesolvers/detail/batch/validation.hpp>
 #include <linewise/linesolvers/detail/float_mode.hpp>
-#include <linewise/linesolvers/detail/guarded_solver.hpp>
 #include <linewise/linesolvers/detail/messages.hpp>
+#include <linewise/linesolvers/detail/solvers/guarded_solver.hpp>
 #include <linewise/linesolvers/error.hpp>
 
 #include <algorithm>
