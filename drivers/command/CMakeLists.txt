@@ -1,0 +1,16 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(Threads REQUIRED)
+
+target_sources(linewise_drivers PRIVATE
+  arguments.cpp command.cpp
+  actions/converge.cpp actions/job.cpp actions/run.cpp
+  machine/ending.cpp machine/memory.cpp machine/terminal.cpp
+  report/report.cpp report/summary.cpp report/verdict.cpp
+  solve/elliptic.cpp solve/series.cpp solve/solve.cpp solve/tridiagonal.cpp)
+target_link_libraries(linewise_drivers PRIVATE
+  CLI11::CLI11 nlohmann_json::nlohmann_json Threads::Threads)
+
+add_executable(linewise main.cpp)
+target_link_libraries(linewise PRIVATE linewise::drivers)
+linewise_enable_warnings(linewise)

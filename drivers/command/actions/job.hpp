@@ -1,0 +1,51 @@
+// What run, check and converge start from: the request, and its deck on every rank.
+#pragma once
+
+#include <linewise/drivers/command/arguments.hpp>
+#include <linewise/drivers/command/command.hpp>
+#include <linewise/drivers/deck/deck.hpp>
+
+#include <iosfwd>
+#include <string_view>
+#include <vector>
+
+namespace linewise {
+
+/// Every call but the getters is collective.
+class Job {
+ public:
+  /// Reads the deck, applies the overrides, and tries the path of the report.
+  Job(MPI_Comm comm, Request request);
+
+  MPI_Comm comm() const { return comm_; }
+  int ranks() const { return ranks_; }
+  const Request& request() const { return request_; }
+  const Node& tree() const { return tree_; }
+  const Deck& deck() const { return deck_; }
+
+  /// Where progress is to show; null if nowhere.
+  std::ostream* terminal(const Console& console) const {
+    return console.shows_progress && !request_.quiet ? &console.err : nullptr;
+  }
+
+  /// Throws unless each file of the deck's `output` can be written, and would destroy no other.
+  void check_outputs() const;
+
+  /// Since the job began, on the slowest rank.
+  double seconds() const;
+
+  /// Writes `json` if a report was asked for.
+  void write_report(std::string_view json) const;
+
+ private:
+  void require_new_name(const NamedFile& output, const std::vector<NamedFile>& other_outputs) const;
+
+  MPI_Comm comm_;
+  int ranks_ = 1;
+  double start_ = MPI_Wtime();
+  Request request_;
+  Node tree_;
+  Deck deck_;
+};
+
+}  // namespace linewise

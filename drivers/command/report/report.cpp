@@ -1,0 +1,96 @@
+#include <linewise/drivers/command/report/report.hpp>
+#include <linewise/drivers/version.hpp>
+#include <linewise/linesolvers/simd.hpp>
+
+#include <nlohmann/json.hpp>
+
+namespace linewise {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+const char* name_of(Status status) {
+  switch (status) {
+    case Status::converged:
+      return "converged";
+    case Status::round_off:
+      return "round_off";
+    case Status::max_iterations:
+      return "max_iterations";
+    case Status::stagnated:
+      return "stagnated";
+    case Status::diverged:
+      return "diverged";
+  }
+  return "";
+}
+
+Json to_json(const Seconds& seconds) {
+  return {{"assemble", seconds.assemble}, {"first_setup", seconds.first_setup},
+          {"setup", seconds.setup},       {"solve", seconds.solve},
+          {"verify", seconds.verify},     {"output", seconds.output},
+          {"total", seconds.total}};
+}
+
+Json to_json(const Deck& deck, const Outcome& outcome) {
+  const Forecast& plan = outcome.plan;
+  const Result& result = outcome.result;
+  Json json{{"version", version()},
+            {"title", deck.title},
+            {"ranks", plan.ranks},
+            {"process_grid", plan.ranks_per_axis()},
+            {"unknowns", plan.unknowns},
+            {"simd", simd_target()},
+            {"method", plan.method},
+            {"line_solver", plan.line_solver},
+            {"converged", result.converged()},
+            {"status", name_of(result.status)},
+            {"iterations", result.iterations},
+            {"refinements", result.refinements},
+            {"residual_history", result.residual_history},
+            {"relative_residual", result.relative_residual},
+            {"backward_error", result.backward_error},
+            {"source_shift", result.source_shift}};
+  if (!result.harmonic_iterations.empty()) json["harmonic_iterations"] = result.harmonic_iterations;
+  if (outcome.error) {
+    json["max_error"] = outcome.error->max;
+    json["l2_error"] = outcome.error->l2;
+  }
+  for (const auto& [side, flux] : outcome.boundary_flux) json["boundary_flux"][side] = flux;
+  if (outcome.lines) {
+    json["dominant"] = outcome.lines->dominant;
+    json["growth_bound"] = outcome.lines->growth_bound;
+    json["pivoted"] = outcome.lines->pivoted;
+  }
+  json["seconds"] = to_json(outcome.seconds);
+  json["peak_memory_mb"] = outcome.peak_bytes / 1e6;
+  return json;
+}
+
+// A title that comes from a file's name need not be UTF-8.
+std::string to_text(const Json& json) {
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+}  // namespace
+
+std::string report(const Deck& deck, const Outcome& outcome) {
+  return to_text(to_json(deck, outcome));
+}
+
+std::string report(const Deck& deck, const std::vector<Level>& levels) {
+  Json json = to_json(deck, levels.back().outcome);
+  json["observed_order"] = levels.back().order.max;
+  for (const Level& level : levels) {
+    json["levels"].push_back({{"cells", level.cells},
+                              {"unknowns", level.outcome.plan.unknowns},
+                              {"iterations", level.outcome.result.iterations},
+                              {"max_error", level.error.max},
+                              {"l2_error", level.error.l2},
+                              {"order", level.order.max},
+                              {"l2_order", level.order.l2}});
+  }
+  return to_text(json);
+}
+
+}  // namespace linewise

@@ -1,0 +1,170 @@
+#include <linewise/drivers/command/machine/memory.hpp>
+#include <linewise/drivers/command/report/summary.hpp>
+#include <linewise/linesolvers/simd.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace linewise {
+namespace {
+
+constexpr std::string_view table_format = "  {:<20}{:>12}{:>12}{:>12}{:>7}{:>12}{:>7}\n";
+
+std::string line(std::string_view label, const std::string& text) {
+  return fmt::format("  {:<13}{}\n", label, one_line(text));
+}
+
+std::string plan_lines(const Deck& deck, const Forecast& plan, const std::string& remark) {
+  std::string text = one_line(deck.title) + "\n";
+  text += line("problem", plan.problem + ", " + counted(plan.unknowns, "unknown"));
+  text += line("method", plan.method + (plan.why.empty() ? "" : " (auto: " + plan.why + ")"));
+  if (!remark.empty()) text += line("", remark);
+  text += line("line solver", fmt::format("{}, with {} vectors", plan.line_solver, simd_target()));
+  return text + line("ranks", fmt::format("{}, as a {} process grid", plan.ranks,
+                                          fmt::join(plan.ranks_per_axis(), " x ")));
+}
+
+std::string result_in_words(const Result& result, double tolerance) {
+  const std::string after =
+      result.iterations == 0 ? "" : " after " + counted(result.iterations, "iteration");
+  const std::string solved = result.iterations == 0 ? "solved directly" : "converged" + after;
+  switch (result.status) {
+    case Status::converged:
+      return fmt::format("{}: the residual meets the tolerance {:g}", solved, tolerance);
+    case Status::round_off:
+      return fmt::format(
+          "{}: the backward error is at round-off, so the residual cannot reach {:g}", solved,
+          tolerance);
+    case Status::max_iterations:
+      return "NOT converged" + after;
+    case Status::stagnated:
+      return "NOT converged: stagnated" + after;
+    case Status::diverged:
+      return "NOT converged: diverged" + after;
+  }
+  return {};
+}
+
+// The start and the end of a long history.
+std::string history_in_words(const std::vector<double>& history) {
+  constexpr std::ptrdiff_t shown = 5;
+  if (std::ssize(history) <= 2 * shown) return fmt::format("{:.1e}", fmt::join(history, " "));
+  return fmt::format("{:.1e} ... {:.1e}", fmt::join(history.begin(), history.begin() + shown, " "),
+                     fmt::join(history.end() - shown, history.end(), " "));
+}
+
+std::string matrix_in_words(const LineDiagnostics& lines) {
+  if (lines.dominant) return "diagonally dominant";
+  return fmt::format("not diagonally dominant: growth bound {:.2g}, {}{}", lines.growth_bound,
+                     counted(lines.refinements, "refinement step"),
+                     lines.pivoted ? ", solved with pivoting" : "");
+}
+
+std::string accuracy_lines(const Deck& deck, const Outcome& outcome) {
+  const Result& result = outcome.result;
+  std::string text = line("result", result_in_words(result, deck.solver.tolerance));
+  text += line("residual", fmt::format("{:.2e} relative, backward error {:.2e}",
+                                       result.relative_residual, result.backward_error));
+  if (!result.converged()) text += line("history", history_in_words(result.residual_history));
+  if (outcome.error) {
+    text +=
+        line("error", fmt::format("{:.5e} max, {:.5e} l2", outcome.error->max, outcome.error->l2));
+  }
+  if (outcome.traits.singular) {
+    text += line("source shift",
+                 fmt::format("{:.5e}; the problem is singular, and the solution has mean 0",
+                             result.source_shift));
+  }
+  std::vector<std::string> fluxes;
+  for (const auto& [side, flux] : outcome.boundary_flux)
+    fluxes.push_back(fmt::format("{} {:.6g}", side, flux));
+  if (!fluxes.empty()) text += line("flux in", fmt::format("{}", fmt::join(fluxes, ", ")));
+  return text;
+}
+
+std::string order_in_words(double order) {
+  return std::isnan(order) ? "-" : fmt::format("{:.2f}", order);
+}
+
+template <class Entry>
+std::string catalogue_of(std::string_view heading, const Registry<Entry>& registry) {
+  std::string text = fmt::format("{}\n", heading);
+  for (const Entry& entry : registry.entries())
+    text += fmt::format("  {:<22}{}\n", entry.name, entry.description);
+  return text;
+}
+
+}  // namespace
+
+std::string summary(const Deck& deck, const Forecast& plan) {
+  return plan_lines(deck, plan, "") +
+         line("on a rank", "at most " + counted(plan.most_unknowns_on_a_rank, "unknown")) +
+         line("memory", fmt::format("about {} in all, {} a rank", bytes_text(plan.bytes),
+                                    bytes_text(plan.bytes / plan.ranks))) +
+         line("result", "the deck is valid");
+}
+
+std::string summary(const Deck& deck, const Outcome& outcome) {
+  const Seconds& seconds = outcome.seconds;
+  std::string text = plan_lines(deck, outcome.plan, outcome.remark);
+  if (outcome.lines) text += line("matrix", matrix_in_words(*outcome.lines));
+  text += accuracy_lines(deck, outcome);
+  text +=
+      line("seconds",
+           fmt::format(
+               "{:.3f}: assemble {:.3f}, setup {:.3f}, solve {:.3f}, verify {:.3f}, output {:.3f}",
+               seconds.total, seconds.assemble, seconds.setup, seconds.solve, seconds.verify,
+               seconds.output));
+  text += line("memory", bytes_text(outcome.peak_bytes) + " at the peak");
+  if (!outcome.written.empty())
+    text += line("wrote", fmt::format("{}", fmt::join(outcome.written, ", ")));
+  return text;
+}
+
+std::string caption(const Outcome& outcome) {
+  const Result& result = outcome.result;
+  return fmt::format("{}, {}, {}, residual {:.1e}{}", counted(outcome.plan.unknowns, "unknown"),
+                     outcome.plan.method,
+                     result.iterations == 0 ? "direct" : counted(result.iterations, "iteration"),
+                     result.relative_residual, result.converged() ? "" : ", not converged");
+}
+
+std::string convergence_heading(const Deck& deck) {
+  return one_line(deck.title) + "\n" +
+         fmt::format(table_format, "cells", "unknowns", "iterations", "max error", "order",
+                     "l2 error", "order");
+}
+
+std::string convergence_row(const Level& level) {
+  return fmt::format(table_format, fmt::format("{}", fmt::join(level.cells, " x ")),
+                     level.outcome.plan.unknowns, level.outcome.result.iterations,
+                     fmt::format("{:.3e}", level.error.max), order_in_words(level.order.max),
+                     fmt::format("{:.3e}", level.error.l2), order_in_words(level.order.l2));
+}
+
+std::string convergence_footing(const Level& finest) {
+  const Forecast& plan = finest.outcome.plan;
+  return fmt::format("  observed order {}, by {} with {} on {}\n", order_in_words(finest.order.max),
+                     plan.method, plan.line_solver, counted(plan.ranks, "rank"));
+}
+
+std::string catalogue() {
+  const Tables tables;
+  return catalogue_of("operators (equation.operator)", tables.operators) +
+         catalogue_of("methods (solver.method)", tables.solvers.methods) +
+         catalogue_of("line solvers (solver.line_solver)", tables.solvers.line_solvers);
+}
+
+std::string one_line(std::string text) {
+  std::ranges::replace_if(
+      text, [](unsigned char letter) { return letter < ' ' || letter == 127; }, ' ');
+  return text;
+}
+
+std::string counted(Index count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+}  // namespace linewise

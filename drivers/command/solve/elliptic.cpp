@@ -1,0 +1,97 @@
+#include <linewise/drivers/command/solve/deck_solver.hpp>
+
+#include <fmt/format.h>
+
+namespace linewise {
+namespace {
+
+std::string in_words(const Problem& problem) {
+  const Grid& grid = problem.grid;
+  std::vector<Index> cells;
+  std::vector<std::string> names;
+  for (const Axis axis : axes_of(grid.dimensions())) {
+    cells.push_back(grid.cells()[axis]);
+    names.push_back(grid.name(axis));
+  }
+  return fmt::format("{}, {} cells in ({}), {} layout", problem.equation.operator_name,
+                     fmt::join(cells, " x "), fmt::join(names, ", "),
+                     grid.layout() == Layout::vertex ? "vertex" : "cell");
+}
+
+void note_choice(const MethodChoice& choice, Forecast& plan) {
+  plan.method = choice.method;
+  plan.why = choice.why;
+  plan.line_solver = choice.line_solver;
+  plan.process_grid = choice.plan.process_grid;
+}
+
+class EllipticDeckSolver : public DeckSolver {
+ public:
+  EllipticDeckSolver(MPI_Comm comm, const EllipticDeck& deck, const SolverOptions& options)
+      : comm_(comm), deck_(deck), solver_(comm, deck.problem, options, {deck.process_grid}) {}
+
+  void set_up() override { solver_.linear_solver().set_up(); }
+
+  const Result& solve() override {
+    if (!deck_.initial_guess) return solver_.solve();
+    solver_.set_initial_guess(*deck_.initial_guess);
+    return solver_.solve(Start::previous);
+  }
+
+  void describe(Outcome& outcome) const override {
+    const LinearSolver& linear = solver_.linear_solver();
+    const DiscreteOperator& matrix = *linear.matrix();
+    // The plan of a large grid saw only a sample of its coefficients.
+    note_choice(linear.choice(), outcome.plan);
+    outcome.remark = linear.method()->remark();
+    outcome.traits = {.may_be_indefinite = matrix.properties().negative_reaction,
+                      .symmetric = matrix.outline().symmetric,
+                      .separable = matrix.outline().separable.has_value(),
+                      .singular = matrix.properties().singular};
+    outcome.seconds.assemble = solver_.assemble_seconds();
+    const Grid& grid = deck_.problem.grid;
+    const PerSide<double> flux = solver_.boundary_flux();
+    for (const Axis axis : axes_of(grid.dimensions())) {
+      for (const End end : both_ends)
+        outcome.boundary_flux.emplace_back(grid.name(Side{axis, end}), flux[{axis, end}]);
+    }
+  }
+
+  DistributedSolution solution() override {
+    collectively(comm_, [&] { points_ = Field(solver_.block().count); });
+    solver_.copy_solution(points_.view());
+    return {comm_, deck_.problem.grid, solver_.block(), points_.view()};
+  }
+
+  ErrorNorms error_against(const Values& reference) override {
+    points_ = {};
+    return solver_.error_against(reference);
+  }
+
+ private:
+  MPI_Comm comm_;
+  const EllipticDeck& deck_;
+  EllipticSolver solver_;
+  Field points_;
+};
+
+}  // namespace
+
+Forecast forecast(MPI_Comm comm, const EllipticDeck& deck, const SolverOptions& options,
+                  int ranks) {
+  const Plan planned = plan(comm, deck.problem, options, {ranks, deck.process_grid});
+  Forecast result{.problem = in_words(deck.problem),
+                  .unknowns = product(planned.unknowns.count),
+                  .most_unknowns_on_a_rank = planned.most_unknowns_on_a_rank,
+                  .ranks = ranks,
+                  .bytes = planned.bytes};
+  note_choice(planned.choice, result);
+  return result;
+}
+
+std::unique_ptr<DeckSolver> make_solver(MPI_Comm comm, const EllipticDeck& deck,
+                                        const SolverOptions& options) {
+  return std::make_unique<EllipticDeckSolver>(comm, deck, options);
+}
+
+}  // namespace linewise

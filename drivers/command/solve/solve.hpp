@@ -1,0 +1,37 @@
+// Takes a deck from its plan to its files. Every call is collective, and an InputError is about a
+// key of the deck.
+#pragma once
+
+#include <linewise/drivers/command/machine/terminal.hpp>
+#include <linewise/drivers/command/solve/outcome.hpp>
+#include <linewise/drivers/deck/deck.hpp>
+
+namespace linewise {
+
+/// How the deck would be solved on `ranks` ranks. Stores nothing of the problem's size.
+Forecast forecast(MPI_Comm comm, const Deck& deck, int ranks);
+
+/// Throws, with the estimate, unless the plan fits the memory of the ranks of `comm`.
+void require_memory(MPI_Comm comm, const Deck& deck, const Forecast& plan);
+
+/// Sets up and solves `repeats` times, writes the deck's files, and compares with its reference.
+/// Leaves `seconds.total` to the caller.
+Outcome solve(MPI_Comm comm, const Deck& deck, const Forecast& plan, int repeats,
+              ProgressLine& progress);
+
+/// The largest of the ranks' `seconds`.
+double slowest(MPI_Comm comm, double seconds);
+
+/// Runs `work` on a file, and puts `key` before the path in an error that it throws.
+template <class Work>
+void about_file(const std::string& key, Work&& work) {
+  try {
+    work();
+  } catch (const InputError& error) {
+    throw InputError(key, error.what());
+  } catch (const ResourceError& error) {
+    throw ResourceError(key, error.what());
+  }
+}
+
+}  // namespace linewise

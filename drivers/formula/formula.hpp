@@ -1,0 +1,31 @@
+// Formulas as a deck states them, turned into numbers and functions.
+#pragma once
+
+#include <linewise/operators/values.hpp>
+
+#include <cstddef>
+#include <map>
+#include <string>
+#include <string_view>
+
+namespace linewise {
+
+inline constexpr std::size_t max_formula_length = 8000;
+inline constexpr std::size_t max_formula_depth = 100;
+
+/// The names that a formula may use, beside pi and e.
+struct Scope {
+  PerAxis<std::string> variables = {};  ///< the arguments of the function; any may be empty
+  std::map<std::string, double> constants = {};
+  Axis fastest = Axis::first;  ///< the argument that changes from call to call; for speed alone
+};
+
+/// A number if the formula has no variable, or else a function that varies with exactly the
+/// variables in it. Its values need not be finite, and one thread may call it at a time. Throws
+/// InputError with no subject.
+Values compile_formula(std::string_view text, const Scope& scope);
+
+/// Throws InputError, with no subject, unless a constant can have this name.
+void require_constant_name(std::string_view name);
+
+}  // namespace linewise
