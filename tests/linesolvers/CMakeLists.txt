@@ -1,3 +1,8 @@
+find_package(hwy 1.0 REQUIRED)
+
 linewise_add_gtest(NAME line_solvers RANKS 7
-  SOURCES problem.cpp property_test.cpp
-  LIBRARIES linewise_test_allocations)
+  SOURCES contract_test.cpp kernels_test.cpp problem.cpp property_test.cpp
+  LIBRARIES linewise_test_allocations hwy::hwy)
+linewise_add_test(NAME line_solvers_scalar RANKS 2
+  COMMAND $<TARGET_FILE:test_line_solvers> --gtest_filter=LineProperty.*:*CapsTheTarget)
+set_property(TEST line_solvers_scalar APPEND PROPERTY ENVIRONMENT LINEWISE_SIMD=scalar)

@@ -151,7 +151,11 @@ RowCoefficients Share::sample(const RowFormulas& formulas) {
 Outcome solve(LineSolver& solver, const Problem& problem, const RowSplit& split, Random& random) {
   // The solver may keep no pointer to the matrices: they are gone before it solves.
   solver.factor(Share(problem, split, random).matrices());
+  return solve_factored(solver, problem, split, random);
+}
 
+Outcome solve_factored(LineSolver& solver, const Problem& problem, const RowSplit& split,
+                       Random& random) {
   const Index count = problem.lines * problem.planes;
   Outcome outcome;
   std::vector<Tridiagonal> matrices;

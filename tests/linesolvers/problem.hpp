@@ -97,8 +97,12 @@ struct Outcome {
   double backward_error = 0;  ///< the worst of any line
 };
 
-/// Factors, and solves twice for random right-hand sides. Expects the same bits both times, no
+/// Solves twice for random right-hand sides. Expects the same bits both times, no
 /// allocation, and nothing written beside the view. All ranks bring `random` in the same state.
+Outcome solve_factored(LineSolver& solver, const Problem& problem, const RowSplit& split,
+                       Random& random);
+
+/// Factors first.
 Outcome solve(LineSolver& solver, const Problem& problem, const RowSplit& split, Random& random);
 
 /// The worst distance from a dense, pivoted long-double solve, relative to the solution.
