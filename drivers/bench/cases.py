@@ -96,7 +96,9 @@ GROWTH: list[tuple[Case, int]] = [
 ]
 
 LINE_SOLVERS: list[Case] = [
-    Case(name, workload, solver, with_setup=True)
-    for name, workload in (("single-toeplitz", SINGLE), ("series", SERIES))
+    Case(name, replace(workload, family=family), solver, with_setup=True)
+    for name, workload in (("single", SINGLE), ("series", SERIES))
+    for family in LINE_FAMILIES
     for solver in ("dichotomy-toeplitz", "dichotomy-general", "thomas")
+    if (family, solver) != ("general", "dichotomy-toeplitz")
 ]

@@ -121,8 +121,9 @@ def growth_rows(context: Context) -> list[dict[str, Cell]]:
 
 def line_solver_row(context: Context, case: Case) -> dict[str, Cell]:
     outcome: Outcome = context.ours(case)
-    context.compare(case, outcome, context.ours(replace(case, solver="dichotomy-toeplitz")))
-    return {"rows x right-hand sides": str(case.workload), "line solver": case.solver,
+    context.compare(case, outcome, context.ours(replace(case, solver="thomas")))
+    return {"rows x right-hand sides": str(case.workload), "matrix": case.workload.family,
+            "line solver": case.solver,
             "set-up, ms": 1e3 * outcome.setup, "solve, ms": 1e3 * outcome.solve,
             "MB": outcome.peak_bytes / 1e6}
 
@@ -162,9 +163,11 @@ SECTIONS: dict[str, Section] = {
         "Nanoseconds and bytes for each unknown. The bytes leave out what a process holds after "
         "starting MPI.",
         growth_rows),
-    "lines": Section("The line solvers on a Toeplitz matrix",
-                     "The shortest set-up and the shortest solve of three.",
-                     each(cases.LINE_SOLVERS, line_solver_row)),
+    "lines": Section(
+        "Set-up and solve of the line solvers",
+        "The shortest set-up and the shortest solve of three. A Toeplitz matrix is given as three "
+        "numbers, and a general one row by row.",
+        each(cases.LINE_SOLVERS, line_solver_row)),
 }
 
 
