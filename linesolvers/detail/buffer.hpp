@@ -18,7 +18,7 @@ std::shared_ptr<void> allocate_zeroed(std::size_t bytes);
 /// A zeroed, aligned array of numbers that can be moved but not copied.
 template <class T>
 class Buffer {
-  static_assert(std::is_trivial_v<T>);
+  static_assert(std::is_trivially_copyable_v<T>);
 
  public:
   Buffer() = default;
@@ -41,6 +41,8 @@ class Buffer {
   const T* data() const { return static_cast<const T*>(storage_.get()); }
   T& operator[](Index i) { return data()[i]; }
   const T& operator[](Index i) const { return data()[i]; }
+  T* begin() { return data(); }
+  T* end() { return data() + size_; }
   std::span<T> span() { return {data(), static_cast<std::size_t>(size_)}; }
   std::span<const T> span() const { return {data(), static_cast<std::size_t>(size_)}; }
 

@@ -1,32 +1,32 @@
 // Arrays that set-up needs for a moment.
 #pragma once
 
-#include <linewise/linesolvers/index.hpp>
+#include <linewise/linesolvers/detail/buffer.hpp>
 
-#include <cstddef>
+#include <algorithm>
 #include <span>
-#include <vector>
 
 namespace linewise::detail {
 
-/// Small ones are kept, so that factoring a small batch again allocates nothing; large ones go
-/// back to the system.
+/// Small ones are kept, so that factoring a small batch again allocates nothing; large ones are
+/// given back.
 template <class T>
 class Workspace {
  public:
   /// `count` items with their default value, valid until the next call.
   std::span<T> take(Index count) {
-    items_.assign(count, T{});
-    return items_;
+    items_.resize(count);
+    std::ranges::fill(items_, T{});
+    return items_.span();
   }
 
   void release() {
-    constexpr std::size_t kept_bytes = std::size_t{128} << 10;
-    if (items_.capacity() * sizeof(T) > kept_bytes) items_ = std::vector<T>();
+    constexpr Index kept_bytes = Index{128} << 10;
+    if (items_.size() > kept_bytes / Index{sizeof(T)}) items_ = Buffer<T>();
   }
 
  private:
-  std::vector<T> items_;
+  Buffer<T> items_;
 };
 
 }  // namespace linewise::detail

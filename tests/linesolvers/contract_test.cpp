@@ -156,10 +156,11 @@ TEST(LineContract, ATinyShiftOnANearlySingularLine) {
 }
 
 TEST(LineContract, SingularLines) {
-  // The last pivot of the first two is exactly zero, and the next two drift strongly.
+  // The last pivot of the first two is exactly zero, and the next six drift strongly.
   for (const Problem& problem :
        {neumann(2, -1, -1), neumann(40, -1, -1), neumann(60, -1.9, -0.1), neumann(60, -0.1, -1.9),
-        periodic(toeplitz(40, -0.1, 0.3, -0.2))}) {
+        neumann(14, -230, -1e-98), neumann(14, -1e-98, -230), neumann(14, -230, -1),
+        neumann(30, -230, -1e-3), periodic(toeplitz(40, -0.1, 0.3, -0.2))}) {
     expect_solved({1, 3}, problem, 1e-14, [&](const Outcome& outcome) {
       EXPECT_TRUE(outcome.diagnostics.dominant);
       EXPECT_EQ(outcome.diagnostics.removed_constants.size(), 3);

@@ -109,7 +109,9 @@ void CheckedLines::correct_by_elimination() {
     const double constant = sums_[k] / unit_at_pin_[line.matrix];
     const std::span<double> y = rows_of(residual_, k);
     const std::span<const double> z = rows_of(unit_response_, line.matrix);
-    for (Index i = 0; i < rows_; ++i) y[i] -= constant * z[i];
+    // Rounding leaves a multiple of the null vector, which may be huge. It would hide any residual.
+    const double at_pin = sums_[k] - constant * unit_at_pin_[line.matrix];
+    for (Index i = 0; i < rows_; ++i) y[i] = (y[i] - constant * z[i]) - at_pin;
     line.constant += constant;
   }
 }
@@ -118,7 +120,11 @@ void CheckedLines::correct_by_pivoting() {
   pivoted_.clear();
   for (Index k = 0; k < count(); ++k) {
     if (lines_[k].stage != Stage::pivoting) continue;
-    pivoted_.push_back({rows_of(residual_, k).data(), lines_[k].matrix, lines_[k].singular});
+    const Line& line = lines_[k];
+    pivoted_.push_back({.values = rows_of(residual_, k).data(),
+                        .matrix = line.matrix,
+                        .singular = line.singular,
+                        .largest_norm = line.singular ? largest_norms_[line.matrix] : 0});
   }
   pivoting_.solve(matrices_, periodic_, pivoted_);
   std::size_t next = 0;

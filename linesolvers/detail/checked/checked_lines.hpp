@@ -49,6 +49,7 @@ class CheckedLines {
 
   void copy_matrices(const Batch& batch);
   std::vector<Findings> factor_pinned();
+  void prepare_singular();
   void require_regular(std::span<const Findings> findings);
   void iterate();
   void refine(Stage stage);
@@ -85,8 +86,9 @@ class CheckedLines {
   Buffer<double> residual_;
   Buffer<double> unit_response_;  ///< for each pinned matrix, its solution for f = 1
   std::vector<double> unit_at_pin_;
-  std::vector<double> sums_;   ///< one number a line, for reductions
-  std::vector<double> halos_;  ///< four numbers a line: the two sent, and the two received
+  std::vector<double> largest_norms_;  ///< of the rows of each singular matrix
+  std::vector<double> sums_;           ///< one number a line, for reductions
+  std::vector<double> halos_;          ///< four numbers a line: the two sent, and the two received
   std::vector<Residual> residuals_;
   std::vector<Pivoting::Line> pivoted_;
   std::vector<double> constants_;

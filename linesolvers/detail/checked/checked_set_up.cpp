@@ -56,7 +56,9 @@ void CheckedLines::factor(const Batch& batch, std::span<const Findings> findings
     pivoting_.reserve(count());
     constants_.assign(any_singular_ ? shape_.line_count() : 0, 0.0);
   });
-  require_regular(factor_pinned());
+  const std::vector<Findings> pinned = factor_pinned();
+  if (any_singular_) prepare_singular();
+  require_regular(pinned);
 }
 
 void CheckedLines::copy_matrices(const Batch& batch) {
@@ -103,18 +105,27 @@ std::vector<Findings> CheckedLines::factor_pinned() {
   set_pins(false);
   Workspace<std::uint8_t> traits;
   share_traits(findings, split_.communicator(), traits);
-  if (!any_singular_) return findings;
+  return findings;
+}
+
+void CheckedLines::prepare_singular() {
+  const Shape& shape = matrices_.shape();
 
   std::ranges::fill(residual_.span(), 1.0);
   elimination_->solve(as_view(residual_));
   unit_at_pin_.assign(shape.matrix_count(), 0.0);
+  largest_norms_.assign(shape.matrix_count(), 0.0);
   for (Index k = 0; k < shape.matrix_count(); ++k) {
     if (!lines_[k].singular) continue;
     std::ranges::copy(rows_of(residual_, k), rows_of(unit_response_, k).begin());
     if (holds_last_row()) unit_at_pin_[k] = rows_of(residual_, k).back();
+    for (Index i = 0; i < rows_; ++i) {
+      largest_norms_[k] =
+          std::max(largest_norms_[k], matrices_.get(matrices_.slot_of(i), k).norm());
+    }
   }
   reduce_on_all(unit_at_pin_, MPI_SUM, split_.communicator());
-  return findings;
+  reduce_on_all(largest_norms_, MPI_MAX, split_.communicator());
 }
 
 // Two steps of inverse iteration estimate the condition number, with the rows scaled to norm 1. A

@@ -96,7 +96,8 @@ Run Pivoting::reduce_rows(const StoredMatrices& matrices, const Line& line, Keep
   Run run = no_rows;
   for (Index i = 0; i < split_.local_rows(); ++i) {
     const Row row = matrices.get(matrices.slot_of(i), line.matrix);
-    const double scale = row.norm() > 0 ? 1 / row.norm() : 1;
+    const double norm = line.singular ? line.largest_norm : row.norm();
+    const double scale = norm > 0 ? 1 / norm : 1;
     Equation added{};
     added[inner] = scale * row.lower;
     added[right] = scale * row.diagonal;

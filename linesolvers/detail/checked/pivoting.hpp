@@ -24,6 +24,8 @@ class Pivoting {
     Index matrix = 0;
     /// Solve A x + constant = f with x = 0 in the first row, for a matrix whose row sums are zero.
     bool singular = false;
+    /// The constant has one weight in all rows, so those of a singular matrix share this scale.
+    double largest_norm = 0;
     double constant = 0;
   };
 

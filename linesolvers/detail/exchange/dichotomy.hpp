@@ -29,8 +29,8 @@ class Dichotomy final : public ReducedSystem {
  private:
   struct Half {
     int middle = MPI_PROC_NULL;
-    std::vector<Link> links = {};  ///< for each matrix, at the cut between this half and this rank
-    std::vector<Ends> ends = {};   ///< for each line
+    Buffer<Link> links = {};  ///< for each matrix, at the cut between this half and this rank
+    Buffer<Ends> ends = {};   ///< for each line
 
     bool exists() const { return middle != MPI_PROC_NULL; }
   };

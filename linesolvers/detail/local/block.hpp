@@ -33,8 +33,8 @@ class Block {
     Index pieces = 0;
     bool pieces_take_lanes = false;
     PanelFactors factors = {};
-    std::vector<Link> links = {};  ///< at [piece + pieces * matrix]
-    std::vector<Ends> ends = {};   ///< for each line of this batch
+    Buffer<Link> links = {};  ///< at [piece + pieces * matrix]
+    Buffer<Ends> ends = {};   ///< for each line of this batch
 
     LineView view(LineView whole) const;
     Batch batch(const Batch& whole) const;

@@ -11,14 +11,30 @@ using enum Survey::Quantity;
 // Beyond this the solution of an ordinary right-hand side comes near to overflow.
 constexpr double overflowing_growth = 1e150;
 
-// Three arrays of 16 lines each are more streams than the processor follows by itself.
-void prefetch_tile(const ConstLineView& array, const double* corner) {
-  const auto [near, far] = std::minmax(array.rows.stride, array.lines.stride);
-  if (near != 1 && near != 2) return;
+void prefetch(const double* start, Index count) {
   constexpr Index cache_line = 8;
-  for (Index i = 0; i < tile_size; ++i) {
-    for (Index at = 0; at < tile_size * near; at += cache_line)
-      __builtin_prefetch(corner + i * far + at, 0, 2);
+  for (Index at = 0; at < count; at += cache_line) __builtin_prefetch(start + at, 0, 2);
+}
+
+// Fetches as much as the tile at `row` holds, from further on. Three arrays of 16 lines each are
+// more streams than the processor follows by itself.
+void prefetch(const ConstLineView& array, Index row, Index line, Index plane) {
+  if (array.rows.stride == 0 || array.lines.stride == 0) return;
+  const Index rows = array.rows.count;
+  if (array.rows.stride == 1) {
+    // Memory gives four long runs faster than 16 short ones.
+    constexpr Index run = 4 * tile_size;
+    const bool in_next_panel = row / run == (rows - 1) / run;
+    const Index top = in_next_panel ? 0 : (row / run + 1) * run;
+    const Index first = line + (in_next_panel ? tile_size : 0) + row % run / 4;
+    for (Index j = first; j < std::min(first + 4, array.lines.count); ++j) {
+      prefetch(&array(top, j, plane), std::min(run, rows - top));
+    }
+  } else if (array.lines.stride == 1 || array.lines.stride == 2) {
+    const Index length = (std::min(tile_size, array.lines.count - line) - 1) * array.lines.stride;
+    for (Index i = row + 2 * tile_size; i < std::min(row + 3 * tile_size, rows); ++i) {
+      prefetch(&array(i, line, plane), length + 1);
+    }
   }
 }
 
@@ -54,9 +70,7 @@ void PanelElimination::advance(Index row) {
 
 void PanelElimination::load(const Coefficient& coefficient, Index row, Tile& to) const {
   const ConstLineView all = batch_.view(coefficient);
-  const Index ahead = row + 2 * tile_size;
-  if (width_ == tile_size && ahead + tile_size <= batch_.rows)
-    prefetch_tile(all, &all(ahead, line_, plane_));
+  prefetch(all, row, line_, plane_);
   kernels_.pack({.data = &all(row, line_, plane_),
                  .rows = {tile_.rows, all.rows.stride},
                  .lines = {width_, width_ > 1 ? all.lines.stride : 0}},

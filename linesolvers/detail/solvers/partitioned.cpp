@@ -29,7 +29,7 @@ void Partitioned::factor(const Batch& batch, std::span<Findings> findings) {
 }
 
 void Partitioned::solve(LineView values) {
-  if (!ends_.empty()) {
+  if (ends_.size() > 0) {
     block_.find_ends(values, ends_);
     reduced_->solve(ends_);
   }

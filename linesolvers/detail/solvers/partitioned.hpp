@@ -8,7 +8,6 @@
 #include <linewise/linesolvers/detail/solvers/elimination.hpp>
 
 #include <memory>
-#include <vector>
 
 namespace linewise::detail {
 
@@ -24,7 +23,7 @@ class Partitioned final : public Elimination {
   std::unique_ptr<ReducedSystem> reduced_;
   Block block_;
   Workspace<TwoPort> ports_;
-  std::vector<Ends> ends_;  ///< empty if the rows have no neighbours
+  Buffer<Ends> ends_;  ///< empty if the rows have no neighbours
 };
 
 }  // namespace linewise::detail
