@@ -14,17 +14,22 @@ TwoPort::End plain(const TwoPort& port, TwoPort::End end) {
   return end;
 }
 
+template <class T>
+std::pair<std::span<T>, std::span<T>> halves(std::span<T> items) {
+  return {items.first(items.size() / 2), items.last(items.size() / 2)};
+}
+
 }  // namespace
 
 // What would come from a missing partner is left as it was.
 template <class T>
-void CyclicReduction::trade(const std::vector<T>& own, Sides<int> partners,
-                            Sides<std::vector<T>>& theirs) const {
+void CyclicReduction::trade(std::span<const T> own, Sides<int> partners,
+                            Sides<std::span<T>> theirs) const {
   Transfers<4> transfers(split_.communicator());
-  transfers.receive(std::span(theirs.lower), partners.lower);
-  transfers.receive(std::span(theirs.upper), partners.upper);
-  transfers.send(std::span(own), partners.upper);
-  transfers.send(std::span(own), partners.lower);
+  transfers.receive(theirs.lower, partners.lower);
+  transfers.receive(theirs.upper, partners.upper);
+  transfers.send(own, partners.upper);
+  transfers.send(own, partners.lower);
 }
 
 // The partners of a round are the partners' partners of the round before. That passes over the
@@ -56,11 +61,11 @@ void CyclicReduction::find_partners(const Batch& batch) {
 
 // Each rank writes its first value in terms of the unknowns, and the rank before it takes that into
 // the equation of its own last value.
-std::vector<CyclicReduction::Equation> CyclicReduction::condense(std::span<const TwoPort> own,
-                                                                 std::span<Findings> findings) {
+void CyclicReduction::condense(std::span<const TwoPort> own, std::span<Equation> equations,
+                               std::span<Findings> findings) {
   const Index count = shape_.matrix_count();
   const bool has_next = neighbours_.upper != MPI_PROC_NULL;
-  std::vector<TwoPort::End> first(count);
+  const auto [first, next] = halves(first_values_.take(2 * count));
   for (Index m = 0; m < count; ++m) {
     const TwoPort::End left = plain(own[m], own[m].left);
     const TwoPort::End right = plain(own[m], own[m].right);
@@ -70,14 +75,13 @@ std::vector<CyclicReduction::Equation> CyclicReduction::condense(std::span<const
                 .defect = left.defect - from_own_[m] * right.defect};
     if (neighbours_.lower != MPI_PROC_NULL) findings[m].note_growth(from_own_[m]);
   }
-  std::vector<TwoPort::End> next(count, {.transmitted = 0});
+  std::ranges::fill(next, TwoPort::End{.transmitted = 0});
   {
     Transfers<2> transfers(split_.communicator());
-    transfers.receive(std::span(next), neighbours_.upper);
-    transfers.send(std::span(first), neighbours_.lower);
+    transfers.receive(next, neighbours_.upper);
+    transfers.send(first, neighbours_.lower);
   }
 
-  std::vector<Equation> equations(count);
   for (Index m = 0; m < count; ++m) {
     const TwoPort::End right = plain(own[m], own[m].right);
     next_from_previous_[m] = next[m].reflected;
@@ -94,24 +98,21 @@ std::vector<CyclicReduction::Equation> CyclicReduction::condense(std::span<const
                     .leak = defect};
     findings[m].note_pivot(pivot);
   }
-  return equations;
+  first_values_.release();
 }
 
-// Returns the equations once they couple nothing.
-std::vector<CyclicReduction::Equation> CyclicReduction::reduce(std::vector<Equation> equations,
-                                                               std::span<Findings> findings) {
+// Leaves equations that couple nothing.
+void CyclicReduction::reduce(std::span<Equation> equations, std::span<Findings> findings) {
   const Index count = shape_.matrix_count();
-  Sides<std::vector<Equation>> theirs;
   for (Round& round : rounds_) {
-    theirs.lower.assign(count, {});
-    theirs.upper.assign(count, {});
-    trade(equations, round.partners, theirs);
+    const auto [from_below, from_above] = halves(their_equations_.take(2 * count));
+    trade<Equation>(equations, round.partners, {from_below, from_above});
     round.multipliers.lower.resize(count);
     round.multipliers.upper.resize(count);
     for (Index m = 0; m < count; ++m) {
       const auto [lower, upper, defect, scale, leak] = equations[m];
-      const Equation& below = theirs.lower[m];
-      const Equation& above = theirs.upper[m];
+      const Equation& below = from_below[m];
+      const Equation& above = from_above[m];
       round.multipliers.lower[m] = lower * below.scale / scale;
       round.multipliers.upper[m] = upper * above.scale / scale;
       const Sum pivot{
@@ -130,33 +131,30 @@ std::vector<CyclicReduction::Equation> CyclicReduction::reduce(std::vector<Equat
     }
   }
   for (Index m = 0; m < count; ++m) scales_[m] = equations[m].scale;
-  return equations;
+  their_equations_.release();
 }
 
 // The scale of a Laplacian with one end held stays below its number of rows.
-bool CyclicReduction::is_nearly_singular(std::span<const Equation> equations) const {
+bool CyclicReduction::is_nearly_singular() const {
   const double limit = 4.0 * split_.global_rows();
-  const auto is_large = [&](const Equation& equation) { return std::abs(equation.scale) > limit; };
-  double found = std::ranges::any_of(equations, is_large) ? 1 : 0;
+  const auto is_large = [&](double scale) { return std::abs(scale) > limit; };
+  double found = std::ranges::any_of(scales_, is_large) ? 1 : 0;
   reduce_on_all(std::span(&found, 1), MPI_MAX, split_.communicator());
   return found > 0;
 }
 
-void CyclicReduction::factor_bordered(std::vector<Equation> equations,
-                                      std::span<Findings> findings) {
+void CyclicReduction::factor_bordered(std::span<Equation> equations, std::span<Findings> findings) {
   const Index count = shape_.matrix_count();
   borders_.resize(count);
   border_values_.resize(shape_.line_count());
   for (Index m = 0; m < count && has_border_row_; ++m) {
     borders_[m].equation = std::exchange(equations[m], {});
   }
-  std::vector<double> leaks;
-  leaks.reserve(count);
-  for (const Equation& equation : reduce(std::move(equations), findings)) {
-    leaks.push_back(equation.leak);
-  }
-  Sides<std::vector<double>> theirs{std::vector<double>(count, 1), std::vector<double>(count, 1)};
-  trade(leaks, neighbours_, theirs);
+  reduce(equations, findings);
+  const std::span<double> leaks = std::span(unknowns_).first(count);
+  const Sides<std::span<double>> theirs{received_.lower, received_.upper};
+  for (Index m = 0; m < count; ++m) leaks[m] = equations[m].leak;
+  trade<double>(leaks, neighbours_, theirs);
   for (Index m = 0; m < count; ++m) {
     Border& border = borders_[m];
     border.response = 1 - leaks[m];
@@ -187,10 +185,14 @@ void CyclicReduction::factor(const Batch& batch, std::span<const TwoPort> own,
     numbers->assign(shape_.line_count(), 0);
   }
   borders_.clear();
-  std::vector<Equation> equations = condense(own, findings);
-  if (batch.matrices->periodic || is_nearly_singular(reduce(equations, findings))) {
-    factor_bordered(std::move(equations), findings);
+  const auto [equations, open] = halves(equations_.take(2 * shape_.matrix_count()));
+  condense(own, equations, findings);
+  if (!batch.matrices->periodic) {
+    std::ranges::copy(equations, open.begin());
+    reduce(open, findings);
   }
+  if (batch.matrices->periodic || is_nearly_singular()) factor_bordered(equations, findings);
+  equations_.release();
 }
 
 // Leaves this rank's unknown and those of its neighbours, for a border of zero.
@@ -216,12 +218,12 @@ void CyclicReduction::solve_unknowns(std::span<const Ends> ends) {
         [&](Index line, Index m) { unknowns_[line] += multipliers[m] * values[line]; });
   };
   for (const Round& round : rounds_) {
-    trade(unknowns_, round.partners, received_);
+    trade<double>(unknowns_, round.partners, {received_.lower, received_.upper});
     if (round.partners.lower != MPI_PROC_NULL) add(round.multipliers.lower, received_.lower);
     if (round.partners.upper != MPI_PROC_NULL) add(round.multipliers.upper, received_.upper);
   }
   shape_.for_each_line([&](Index line, Index m) { unknowns_[line] *= scales_[m]; });
-  trade(unknowns_, neighbours_, received_);
+  trade<double>(unknowns_, neighbours_, {received_.lower, received_.upper});
 }
 
 void CyclicReduction::add_border() {

@@ -11,6 +11,7 @@
 #pragma once
 
 #include <linewise/linesolvers/detail/exchange/reduced_system.hpp>
+#include <linewise/linesolvers/detail/workspace.hpp>
 
 #include <vector>
 
@@ -54,15 +55,16 @@ class CyclicReduction final : public ReducedSystem {
   };
 
   void find_partners(const Batch& batch);
-  std::vector<Equation> condense(std::span<const TwoPort> own, std::span<Findings> findings);
-  std::vector<Equation> reduce(std::vector<Equation> equations, std::span<Findings> findings);
-  bool is_nearly_singular(std::span<const Equation> equations) const;
-  void factor_bordered(std::vector<Equation> equations, std::span<Findings> findings);
+  void condense(std::span<const TwoPort> own, std::span<Equation> equations,
+                std::span<Findings> findings);
+  void reduce(std::span<Equation> equations, std::span<Findings> findings);
+  bool is_nearly_singular() const;
+  void factor_bordered(std::span<Equation> equations, std::span<Findings> findings);
   void solve_unknowns(std::span<const Ends> ends);
   void add_border();
 
   template <class T>
-  void trade(const std::vector<T>& own, Sides<int> partners, Sides<std::vector<T>>& theirs) const;
+  void trade(std::span<const T> own, Sides<int> partners, Sides<std::span<T>> theirs) const;
 
   RowSplit split_;
   Shape shape_;
@@ -81,6 +83,9 @@ class CyclicReduction final : public ReducedSystem {
   std::vector<double> unknowns_;
   std::vector<double> border_values_;
   Sides<std::vector<double>> received_;
+  Workspace<TwoPort::End> first_values_;
+  Workspace<Equation> equations_;
+  Workspace<Equation> their_equations_;
 };
 
 }  // namespace linewise::detail

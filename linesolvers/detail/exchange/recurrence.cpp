@@ -2,6 +2,7 @@
 #include <linewise/linesolvers/detail/exchange/split_memory.hpp>
 #include <linewise/linesolvers/detail/messages.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -20,10 +21,14 @@ void Recurrence::reset(const Shape& shape) {
   for (std::vector<double>* const numbers : {&sources_, &upstream_, &outgoing_, &incoming_}) {
     numbers->resize(shape.line_count());
   }
+  // A small batch gets room for any selection, so that no other of its size allocates.
+  constexpr Index small_batch = 1024;
+  const Index room = shape.matrix_count() <= small_batch ? shape.matrix_count() : 0;
   for (Round& round : rounds_) {
-    round.received.clear();
-    round.sent.clear();
+    round.received.clear(room);
+    round.sent.clear(room);
     round.weights.clear();
+    round.weights.reserve(room);
   }
 }
 
@@ -37,10 +42,11 @@ void Recurrence::receive_in(std::size_t round, Index matrix, double weight) {
 void Recurrence::agree_on_round(std::size_t round, std::span<const double> weights) {
   const int from = rounds_[round].from;
   const int to = rounds_[round].to;
-  std::vector<double> theirs(weights.size(), 1);
+  const std::span<double> theirs = sources().first(weights.size());
+  std::ranges::fill(theirs, 1.0);
   if (round > 0) {
     Transfers<2> transfers(comm_);
-    transfers.receive(std::span(theirs), to);
+    transfers.receive(theirs, to);
     transfers.send(weights, from);
   }
   const auto counts = [](double weight) { return !(std::abs(weight) < negligible_weight); };
@@ -54,7 +60,8 @@ void Recurrence::agree_on_round(std::size_t round, std::span<const double> weigh
 
 void Recurrence::find_rounds() {
   const std::size_t count = factors_.size();
-  std::vector<double> weights(count, 1);
+  const std::span<double> weights = upstream().first(count);
+  std::ranges::fill(weights, 1.0);
   for (std::size_t round = 0; round < rounds_.size(); ++round) {
     agree_on_round(round, weights);
     if (round + 1 == rounds_.size()) break;

@@ -51,21 +51,19 @@ TwoPort Scan::eliminate_cut(Index matrix, const TwoPort& earlier, const TwoPort&
 void Scan::factor_general(std::span<const TwoPort> own, std::span<Findings> findings) {
   const Communicator& comm = split_.communicator();
   const Index count = shape_.matrix_count();
-  std::vector<TwoPort> earlier(count);
-  std::vector<TwoPort> incoming;
-  std::vector<TwoPort> outgoing;
+  const std::span<TwoPort> earlier = earlier_.take(count);
   for (Index distance = 1; distance < comm.size(); distance *= 2) {
     const int from = rank_at(-distance, comm);
     const int to = rank_at(distance, comm);
-    incoming.resize(from == MPI_PROC_NULL ? 0 : count);
-    outgoing.resize(to == MPI_PROC_NULL ? 0 : count);
+    const std::span<TwoPort> incoming = incoming_.take(from == MPI_PROC_NULL ? 0 : count);
+    const std::span<TwoPort> outgoing = outgoing_.take(to == MPI_PROC_NULL ? 0 : count);
     {
       Transfers<2> transfers(comm);
-      transfers.receive(std::span(incoming), from);
+      transfers.receive(incoming, from);
       for (Index m = 0; m < std::ssize(outgoing); ++m) {
         outgoing[m] = distance == 1 ? own[m] : join_noting(earlier[m], own[m], findings[m]);
       }
-      transfers.send(std::span(outgoing), to);
+      transfers.send(outgoing, to);
     }
     for (Index m = 0; m < std::ssize(incoming); ++m) {
       earlier[m] = distance == 1 ? incoming[m] : join_noting(incoming[m], earlier[m], findings[m]);
@@ -75,6 +73,7 @@ void Scan::factor_general(std::span<const TwoPort> own, std::span<Findings> find
     const TwoPort so_far = eliminate_cut(m, earlier[m], own[m], findings[m]);
     if (periodic_ && is_last()) rings_.emplace_back(so_far, findings[m]);
   }
+  for (Workspace<TwoPort>* const ports : {&earlier_, &incoming_, &outgoing_}) ports->release();
   forward_.find_rounds();
   backward_.find_rounds();
 }

@@ -20,6 +20,7 @@
 
 #include <linewise/linesolvers/detail/exchange/recurrence.hpp>
 #include <linewise/linesolvers/detail/exchange/reduced_system.hpp>
+#include <linewise/linesolvers/detail/workspace.hpp>
 
 #include <vector>
 
@@ -53,6 +54,9 @@ class Scan final : public ReducedSystem {
   std::vector<double> first_from_before_;
   std::vector<double> source_from_left_;
   std::vector<Ring> rings_;  ///< on the last rank of a periodic line
+  Workspace<TwoPort> earlier_;
+  Workspace<TwoPort> incoming_;
+  Workspace<TwoPort> outgoing_;
 };
 
 }  // namespace linewise::detail

@@ -18,8 +18,10 @@ class Selection {
     Index choice;  ///< among the selected matrices
   };
 
-  void clear() {
+  /// Makes room for any selection from a batch of `room` matrices.
+  void clear(Index room) {
     runs_.clear();
+    runs_.reserve((room + 1) / 2);
     matrices_ = 0;
   }
 
