@@ -14,6 +14,10 @@ TwoPort::End plain(const TwoPort& port, TwoPort::End end) {
   return end;
 }
 
+Sum term(double value) { return {value, std::abs(value)}; }
+Sum operator+(Sum a, Sum b) { return {a.value + b.value, a.magnitude + b.magnitude}; }
+Sum operator*(double factor, Sum a) { return {factor * a.value, std::abs(factor) * a.magnitude}; }
+
 template <class T>
 std::pair<std::span<T>, std::span<T>> halves(std::span<T> items) {
   return {items.first(items.size() / 2), items.last(items.size() / 2)};
@@ -90,12 +94,12 @@ void CyclicReduction::condense(std::span<const TwoPort> own, std::span<Equation>
     if (!has_next) continue;
     const Sum pivot = junction({.right = right}, {.left = next[m]});
     const double scale = 1 / pivot.value;
-    const double defect = (right.defect + right.reflected * next[m].defect) * scale;
+    const Sum leak = scale * (term(right.defect) + right.reflected * term(next[m].defect));
     equations[m] = {.lower = right.transmitted * scale,
                     .upper = right.reflected * next[m].transmitted * scale,
-                    .defect = defect,
+                    .defect = leak.value,
                     .scale = scale,
-                    .leak = defect};
+                    .leak = leak};
     findings[m].note_pivot(pivot);
   }
   first_values_.release();
@@ -115,23 +119,22 @@ void CyclicReduction::reduce(std::span<Equation> equations, std::span<Findings> 
       const Equation& above = from_above[m];
       round.multipliers.lower[m] = lower * below.scale / scale;
       round.multipliers.upper[m] = upper * above.scale / scale;
-      const Sum pivot{
-          defect + lower * (below.lower + below.defect) + upper * (above.upper + above.defect),
-          std::abs(defect) + std::abs(lower) * (std::abs(below.lower) + std::abs(below.defect)) +
-              std::abs(upper) * (std::abs(above.upper) + std::abs(above.defect))};
+      const Sum leaks = leak + lower * below.leak + upper * above.leak;
+      Sum pivot = term(defect) + lower * (term(below.lower) + term(below.defect)) +
+                  upper * (term(above.upper) + term(above.defect));
+      pivot.magnitude += leaks.magnitude;
       const double inverse = 1 / pivot.value;
       equations[m] = {.lower = lower * below.lower * inverse,
                       .upper = upper * above.upper * inverse,
                       .defect = (defect + lower * below.defect + upper * above.defect) * inverse,
                       .scale = scale * inverse,
-                      .leak = (leak + lower * below.leak + upper * above.leak) * inverse};
+                      .leak = inverse * leaks};
       findings[m].note_pivot(pivot);
       findings[m].note_growth(lower);
       findings[m].note_growth(upper);
     }
   }
   for (Index m = 0; m < count; ++m) scales_[m] = equations[m].scale;
-  their_equations_.release();
 }
 
 // The scale of a Laplacian with one end held stays below its number of rows.
@@ -151,20 +154,16 @@ void CyclicReduction::factor_bordered(std::span<Equation> equations, std::span<F
     borders_[m].equation = std::exchange(equations[m], {});
   }
   reduce(equations, findings);
-  const std::span<double> leaks = std::span(unknowns_).first(count);
-  const Sides<std::span<double>> theirs{received_.lower, received_.upper};
-  for (Index m = 0; m < count; ++m) leaks[m] = equations[m].leak;
-  trade<double>(leaks, neighbours_, theirs);
+  const auto [below, above] = halves(their_equations_.take(2 * count));
+  trade<Equation>(equations, neighbours_, {below, above});
   for (Index m = 0; m < count; ++m) {
     Border& border = borders_[m];
-    border.response = 1 - leaks[m];
-    border.responses = {1 - theirs.lower[m], 1 - theirs.upper[m]};
+    border.response = 1 - equations[m].leak.value;
+    border.responses = {1 - below[m].leak.value, 1 - above[m].leak.value};
     findings[m].note_growth(border.response);
     if (!has_border_row_) continue;
     const auto [lower, upper, defect, scale, leak] = border.equation;
-    const Sides<double> terms{lower * theirs.lower[m], upper * theirs.upper[m]};
-    const Sum pivot{defect + terms.lower + terms.upper,
-                    std::abs(defect) + std::abs(terms.lower) + std::abs(terms.upper)};
+    const Sum pivot = leak + lower * below[m].leak + upper * above[m].leak;
     border.equation = {
         .lower = lower / pivot.value, .upper = upper / pivot.value, .scale = scale / pivot.value};
     findings[m].note_pivot(pivot);
@@ -193,6 +192,7 @@ void CyclicReduction::factor(const Batch& batch, std::span<const TwoPort> own,
   }
   if (batch.matrices->periodic || is_nearly_singular()) factor_bordered(equations, findings);
   equations_.release();
+  their_equations_.release();
 }
 
 // Leaves this rank's unknown and those of its neighbours, for a border of zero.

@@ -40,7 +40,9 @@ class CyclicReduction final : public ReducedSystem {
     double upper = 0;
     double defect = 1;  ///< 1 - lower - upper, kept apart so that an M-matrix subtracts nothing
     double scale = 1;
-    double leak = 0;  ///< a right-hand side, whose solution is 1 - the response to the border
+    /// The part of the defect that is not due to the border. As a right-hand side, it gives 1 - the
+    /// response to the border. Its magnitude tells the pivots what has cancelled on the way.
+    Sum leak = {};
   };
 
   struct Round {
