@@ -20,7 +20,7 @@ enum class Exchange {
 };
 
 struct LineOptions {
-  Exchange exchange = Exchange::dichotomy;
+  Exchange exchange = Exchange::scan;
   /// Spend one small reduction a solve, so that a view of the wrong size on one rank is an error on
   /// all. Without it that rank alone throws, and the others wait for it.
   bool agree_on_views = true;
