@@ -61,7 +61,7 @@ constexpr std::array keys = std::to_array<Key>({
     {"solver", "options, such as {method: auto, tolerance: 1e-8}"},
     {"solver.method", "the name of a method", "auto"},
     {"solver.line_solver", "the name of a line solver", "auto"},
-    {"solver.exchange", "dichotomy, scan or tuned", "dichotomy"},
+    {"solver.exchange", "dichotomy, scan or tuned", "scan"},
     {"solver.tolerance", "the relative residual to reach", "1e-8"},
     {"solver.max_iterations", "the most iterations", "200"},
     {"solver.process_grid", "auto, or the ranks along each axis, such as [2, 3]", "auto"},
