@@ -184,8 +184,8 @@ Table read_rows(std::span<const Line> rows) {
     if (separator == Separator::comma) require_separating_commas(row, entries);
     if (&row == rows.data()) table.columns = std::ssize(entries);
     if (std::ssize(entries) != table.columns) {
-      refuse(row, fmt::format("the table is ragged or truncated: this row has {} numbers, and line "
-                              "{} has {}; give every row the same count{}",
+      refuse(row, fmt::format("the table is ragged or truncated: this row has {} where line {} has "
+                              "{}; give every row the same count of numbers{}",
                               entries.size(), rows.front().number, table.columns,
                               separator == Separator::comma ? ", and use no decimal commas" : ""));
     }
