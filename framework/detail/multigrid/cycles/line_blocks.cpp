@@ -20,6 +20,20 @@ Bands bands_of(const LevelOperator& matrix, Colour colour, Axis along) {
           matrix.at(colour, towards({along, End::max})).lines_along(along)};
 }
 
+// A band that is the same in every line of the rank, as in layered media, is given once. The line
+// solver then stores and reads it once.
+ConstLineView without_repeats(ConstLineView band) {
+  for (Index plane = 0; plane < band.planes.count; ++plane) {
+    for (Index line = 0; line < band.lines.count; ++line) {
+      for (Index row = 0; row < band.rows.count; ++row) {
+        if (band(row, line, plane) != band(row)) return band;
+      }
+    }
+  }
+  band.lines.stride = band.planes.stride = 0;
+  return band;
+}
+
 // The first row, the last row, and the range of the rows between, of each line of a batch.
 class RowSummary {
  public:
@@ -113,11 +127,12 @@ LineBlocks::LineBlocks(const LevelOperator& matrix, const RowSplit& split,
     for (const Colour colour : both_colours) {
       const Bands bands = bands_of(matrix, colour, along_);
       if (bands[0].lines.count == 0) continue;
-      LineMatrices matrices{.lines = bands[0].lines.count,
-                            .planes = bands[0].planes.count,
-                            .centre = Centre::row_sum,
-                            .rows = {bands[0], bands[1], bands[2]},
-                            .periodic = matrix.grid().lattice.periodic[along_]};
+      LineMatrices matrices{
+          .lines = bands[0].lines.count,
+          .planes = bands[0].planes.count,
+          .centre = Centre::row_sum,
+          .rows = {without_repeats(bands[0]), without_repeats(bands[1]), without_repeats(bands[2])},
+          .periodic = matrix.grid().lattice.periodic[along_]};
       if (summaries) (*summaries)[static_cast<std::size_t>(colour)].describe(matrices);
       solvers_[colour] =
           entry.create(split, {.exchange = setting.options.exchange, .agree_on_views = false});

@@ -1,33 +1,46 @@
 #include <linewise/framework/detail/multigrid/cycles/plane_multigrid.hpp>
 #include <linewise/framework/detail/multigrid/levels/galerkin.hpp>
 #include <linewise/framework/detail/norms.hpp>
+#include <linewise/framework/grid/field.hpp>
 #include <linewise/linesolvers/error.hpp>
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 namespace linewise::detail::multigrid {
 namespace {
 
-// A level needs no coarser one if a line passes on no more than this part of the error of its
-// neighbours. So it is under a strong reaction: in a high harmonic, or in a plane that is well
-// coupled to the next.
-double negligible_coupling(Role role) { return role == Role::solver ? 0.25 : 0.52; }
+// A level needs no coarser one if a sweep leaves no more than this part of a constant error. So it
+// is under a strong reaction: in a high harmonic, or in a plane that is well coupled to the next.
+double sufficient_damping(Role role) { return role == Role::solver ? 0.06 : 0.5; }
 
-// Collective.
-double largest_coupling(const LevelGrid& grid, ConstFieldView shortfall) {
-  double largest = 0;
-  for_each_run(shortfall.count, [&](Index j, Index k) {
-    const double* const run = &shortfall(0, j, k);
-    double in_run = 0;
-#pragma omp simd reduction(max : in_run)
-    for (Index i = 0; i < shortfall.count.first; ++i)
-      in_run = std::max(in_run, std::abs(1 - run[i]));
-    largest = std::max(largest, in_run);
+// Collective. Whether a sweep damps a constant error to `damping` everywhere. What it leaves is 1
+// less the shortfall on the fine lines, and one more relaxation gives that on the coarse ones.
+bool damps_constants(const LevelOperator& matrix, const LineBlocks& lines,
+                     const ZebraField& shortfall, double damping) {
+  const LevelGrid& grid = matrix.grid();
+  const ConstFieldView on_fine = shortfall.of(Colour::fine);
+  long double sum = 0;
+  for_each_run(on_fine.count, [&](Index j, Index k) {
+    const std::span<const double> run = run_of(on_fine, j, k);
+    sum += std::reduce(run.begin(), run.end());
   });
-  MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_DOUBLE, MPI_MAX, grid.comm());
-  return largest;
+  // Most levels are far from it, and their mean shows that at less cost.
+  const double mean = 2 * sum_over_ranks(grid.comm(), sum) / product(grid.lattice.count);
+  if (mean < (1 - std::sqrt(damping)) / 2) return false;
+
+  const ConstFieldView row_sum = matrix.row_sum().of(Colour::coarse);
+  Field on_coarse;
+  collectively(grid.comm(), [&] { on_coarse = Field(row_sum.count); });
+  assign_difference(on_coarse.view(), row_sum,
+                    matrix.times(shortfall, Colour::coarse, Reach::other_slabs));
+  lines.solve(Colour::coarse, on_coarse.view());
+  const std::span<const double> values(on_coarse.view().data, product(row_sum.count));
+  int damped = std::ranges::all_of(values, [&](double z) { return std::abs(1 - z) <= damping; });
+  MPI_Allreduce(MPI_IN_PLACE, &damped, 1, MPI_INT, MPI_MIN, grid.comm());
+  return damped == 1;
 }
 
 }  // namespace
@@ -83,7 +96,7 @@ std::optional<LevelOperator> PlaneMultigrid::coarsen(std::size_t depth) {
     level.lines.solve(Colour::fine, solution.of(Colour::fine));
   };
   const ZebraField shortfall = find_shortfall(level.matrix, solve);
-  if (largest_coupling(grid, shortfall.of(Colour::fine)) <= negligible_coupling(role_)) {
+  if (damps_constants(level.matrix, level.lines, shortfall, sufficient_damping(role_))) {
     return std::nullopt;
   }
   level.is_last = false;

@@ -15,6 +15,10 @@ constexpr double tiny = std::numeric_limits<double>::min();
 
 using Run = std::vector<double>;
 
+// Unlike std::min and std::max these take values, so a loop over them has no branch to an address.
+double least(double a, double b) { return a < b ? a : b; }
+double most(double a, double b) { return a > b ? a : b; }
+
 // The entries of A and of its transpose that join two points.
 struct Link {
   ConstFieldView forth;
@@ -58,19 +62,19 @@ class Ties {
   // The weakest link of the strongest short path to the point straight across.
   void find_paths(Index j, Index k) {
     double* const path = path_.data();
+    const Index length = length_;
     const auto direct = direct_.strengths(j, k);
 #pragma omp simd
-    for (Index i = 0; i < length_; ++i) path[i] = direct(i);
+    for (Index i = 0; i < length; ++i) path[i] = direct(i);
     for (std::size_t d = 0; d < detours_.size(); ++d) {
       const auto out = detours_[d].out.strengths(j, k);
       const auto over = detours_[d].over.strengths(j, k);
       const auto back = detours_[d].back.strengths(j, k);
       const auto diagonal = (diagonals_.empty() ? direct_ : diagonals_[d]).strengths(j, k);
 #pragma omp simd
-      for (Index i = 0; i < length_; ++i) {
-        const double to_corner = std::max(diagonal(i), std::min(out(i), over(i)));
-        const double strongest = path[i];
-        path[i] = std::max(strongest, std::min(to_corner, back(i)));
+      for (Index i = 0; i < length; ++i) {
+        const double to_corner = most(diagonal(i), least(out(i), over(i)));
+        path[i] = most(path[i], least(to_corner, back(i)));
       }
     }
   }
@@ -119,9 +123,9 @@ void find_imbalance(Ties& below, Ties& above, FieldView imbalance) {
   });
 }
 
-// The largest share of the weight for a side that has this share of the paths. It bites below a
-// tenth, and is never less than the share itself, which is exact for layered media.
-double largest_share(double of_paths) { return std::min(1.0, of_paths * (1 + 100 * of_paths)); }
+// The most weight for a side with a path of strength `own`, on a scale where both sides have
+// `both`. It bites below a tenth, and is never less than `own`, which is exact for layered media.
+double allowance(double own, double both) { return least(both, own * (1 + 100 * (own / both))); }
 
 // Solving along a slab spreads a weight over all that is strongly joined to a point, also to where
 // the coarse point is cut off by a jump. That would join two good conductors on the next level, so
@@ -130,18 +134,19 @@ void limit_weights(Ties& below, Ties& above, ConstFieldView shortfall, PerEnd<Fi
   for_each_run(shortfall.count, [&](Index j, Index k) {
     below.find_paths(j, k);
     above.find_paths(j, k);
+    const double* const lower_path = below.path();
+    const double* const upper_path = above.path();
     const double* const missing = &shortfall(0, j, k);
     double* const lower = &weights[End::min](0, j, k);  // so far, its excess over the mean
     double* const upper = &weights[End::max](0, j, k);
 #pragma omp simd
     for (Index i = 0; i < shortfall.count.first; ++i) {
       const double total = 1 - missing[i];
-      const double of_paths = above.path()[i] / (below.path()[i] + above.path()[i] + tiny);
-      const double one_bound = total * largest_share(of_paths);
-      const double other_bound = total * (1 - largest_share(1 - of_paths));
-      const double weight =
-          std::min(std::max(total / 2 - lower[i], std::min(one_bound, other_bound)),
-                   std::max(one_bound, other_bound));
+      const double both = lower_path[i] + upper_path[i] + tiny;
+      const double one_bound = total * (allowance(upper_path[i], both) / both);
+      const double other_bound = total * (1 - allowance(lower_path[i], both) / both);
+      const double weight = least(most(total / 2 - lower[i], least(one_bound, other_bound)),
+                                  most(one_bound, other_bound));
       upper[i] = weight;
       lower[i] = total - weight;
     }

@@ -76,15 +76,19 @@ void LevelOperator::complete() {
   for (const Offset& offset : offsets_) {
     if (stored(offset)) exchange(grid_, stored(offset));
   }
+  subtract_couplings(row_sum_, Reach::other_slabs, slab_row_sum_);
+  subtract_couplings(slab_row_sum_, Reach::slab, stored({}));
+}
+
+void LevelOperator::subtract_couplings(const ZebraField& sums, Reach reach,
+                                       const ZebraField& rest) const {
   const Ones ones(grid_);
   for (const Colour colour : both_colours) {
-    Products within;
-    Products beyond;
+    Products couplings;
     for (const Offset& offset : offsets_) {
-      (is_within(offset, Reach::slab) ? within : beyond).add(at(colour, offset), ones);
+      if (is_within(offset, reach)) couplings.add(at(colour, offset), ones);
     }
-    assign_difference(slab_row_sum_.of(colour), row_sum_.of(colour), beyond);
-    assign_difference(stored({}).of(colour), slab_row_sum_.of(colour), within);
+    assign_difference(rest.of(colour), sums.of(colour), couplings);
   }
 }
 
@@ -128,7 +132,7 @@ LevelOperator LevelOperator::planes_of(Colour colour) const {
   }
   planes.row_sum_ = slab_row_sum_.planes_of(colour, planes.grid_);
   collectively(grid_.comm(), [&] { planes.slab_row_sum_ = ZebraField(planes.grid_); });
-  planes.complete();
+  planes.subtract_couplings(planes.row_sum_, Reach::other_slabs, planes.slab_row_sum_);
   return planes;
 }
 

@@ -79,6 +79,7 @@ class LevelOperator {
     return static_cast<std::size_t>(13 + offset.first + 3 * offset.second + 9 * offset.third);
   }
   bool is_within(const Offset& offset, Reach reach) const;
+  void subtract_couplings(const ZebraField& sums, Reach reach, const ZebraField& rest) const;
 
   LevelGrid grid_;
   bool symmetric_;

@@ -1,13 +1,15 @@
 #include <linewise/framework/detail/multigrid/levels/products.hpp>
-#include <linewise/framework/detail/norms.hpp>
 
 #include <algorithm>
 
+// SSSE3 would add nothing.
+#define HWY_DISABLED_TARGETS HWY_SSSE3
 // clang-format off
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "linewise/framework/detail/multigrid/levels/products.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
+#include <hwy/cache_control.h>
 // clang-format on
 
 HWY_BEFORE_NAMESPACE();
@@ -29,41 +31,40 @@ struct RunSum {
   std::array<const double*, 2 * Products::capacity> factors;
 };
 
+// The processor's own prefetching loses track of a dozen streams of short runs.
+HWY_INLINE void prefetch_ahead(const double* address) {
+  constexpr Index distance = 64;
+  hwy::Prefetch(address + distance);
+}
+
 template <class Tag>
-HWY_INLINE hn::Vec<Tag> finish(Tag tag, const RunSum& run, Index i, hn::Vec<Tag> sum) {
-  return hn::MulAdd(hn::Set(tag, run.sum_sign), sum,
-                    hn::Mul(hn::Set(tag, run.base_sign), hn::LoadU(tag, run.base + i)));
+HWY_INLINE hn::Vec<Tag> load(Tag tag, const double* address) {
+  prefetch_ahead(address);
+  return hn::LoadU(tag, address);
 }
 
 template <class Tag>
 HWY_INLINE hn::Vec<Tag> sum_at(Tag tag, const RunSum& run, Index i) {
   auto sum = hn::Zero(tag);
   for (std::size_t f = 0; f < run.factor_count; f += 2) {
-    sum =
-        hn::MulAdd(hn::LoadU(tag, run.factors[f] + i), hn::LoadU(tag, run.factors[f + 1] + i), sum);
+    sum = hn::MulAdd(load(tag, run.factors[f] + i), load(tag, run.factors[f + 1] + i), sum);
   }
-  return finish(tag, run, i, sum);
+  return hn::MulAdd(hn::Set(tag, run.sum_sign), sum,
+                    hn::Mul(hn::Set(tag, run.base_sign), load(tag, run.base + i)));
 }
 
-// The last vector overlaps the one before. It is summed first, since `out` may be the base.
+// The last vector overlaps the one before. Both are summed before either is stored, since `out` may
+// be the base.
 template <class Tag>
 HWY_INLINE void sum_run(Tag tag, const RunSum& run, Index count, double* out) {
   const Index lanes = static_cast<Index>(hn::Lanes(tag));
   const Index last = count - lanes;
-  const auto tail = sum_at(tag, run, last);
   Index i = 0;
-  for (; i + lanes < last; i += 2 * lanes) {
-    auto even = hn::Zero(tag);
-    auto odd = hn::Zero(tag);
-    for (std::size_t f = 0; f < run.factor_count; f += 2) {
-      const double* const a = run.factors[f] + i;
-      const double* const b = run.factors[f + 1] + i;
-      even = hn::MulAdd(hn::LoadU(tag, a), hn::LoadU(tag, b), even);
-      odd = hn::MulAdd(hn::LoadU(tag, a + lanes), hn::LoadU(tag, b + lanes), odd);
-    }
-    hn::StoreU(finish(tag, run, i, even), tag, out + i);
-    hn::StoreU(finish(tag, run, i + lanes, odd), tag, out + i + lanes);
+  for (; i + lanes <= last; i += lanes) {
+    prefetch_ahead(out + i);
+    hn::StoreU(sum_at(tag, run, i), tag, out + i);
   }
+  const auto tail = sum_at(tag, run, last);
   if (i < last) hn::StoreU(sum_at(tag, run, i), tag, out + i);
   hn::StoreU(tail, tag, out + last);
 }
