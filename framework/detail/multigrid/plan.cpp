@@ -14,8 +14,8 @@ ProcessShape choose_process_grid(const Lattice& lattice, int ranks) {
 }
 
 double bytes_per_unknown(int dimensions, bool symmetric) {
-  if (dimensions == 2) return symmetric ? 140 : 200;
-  return symmetric ? 300 : 450;
+  if (dimensions == 2) return symmetric ? 140 : 220;
+  return symmetric ? 330 : 480;
 }
 
 }  // namespace

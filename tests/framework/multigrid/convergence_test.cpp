@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <string>
 #include <vector>
 
@@ -87,6 +88,32 @@ TEST(Multigrid, SolvesAnAllNeumannBox) {
                       {.source = [](double x, double y, double z) { return x * y - z * z; }},
                       {.all = Neumann{}}};
     EXPECT_LE(iterations(comm, box), 8);
+  });
+}
+
+TEST(Multigrid, KeepsAReactionFarBelowTheRoundingOfTheDiagonal) {
+  on_ranks({2}, [](MPI_Comm comm) {
+    for (const int dimensions : {2, 3}) {
+      Problem problem = helmholtz(dimensions, dimensions == 2 ? 90 : 24, 1e-14);
+      problem.equation.source = 1e-14;
+      problem.boundary.all = Neumann{};
+      EllipticSolver solver(comm, problem, multigrid);
+      EXPECT_TRUE(solver.solve().converged());
+      EXPECT_LT(solver.error_against(1.0).max, 1e-6);
+    }
+  });
+}
+
+TEST(Multigrid, TakesAsFewIterationsInCylindricalCoordinates) {
+  on_ranks({2}, [](MPI_Comm comm) {
+    std::vector<GridAxis> axes{{.cells = 40}, {.to = 2 * std::numbers::pi, .cells = 75}};
+    for (const int dimensions : {2, 3}) {
+      axes.resize(dimensions, {.cells = 13});
+      const Problem problem{Grid(axes, Layout::cell, Geometry::cylindrical),
+                            {.source = [](double r, double theta) { return r + std::sin(theta); }},
+                            {.all = Robin{1.0, 2.0, 0.0}, .axes = {.second = Periodic{}}}};
+      EXPECT_LE(iterations(comm, problem), 8);
+    }
   });
 }
 

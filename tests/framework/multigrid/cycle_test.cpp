@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <random>
 #include <vector>
 
@@ -265,6 +266,39 @@ TEST(Multigrid, MatchesADenseSolveWithEveryKrylovMethod) {
         expect_dense_solution(comm, {2, 1, 1}, {{3, {6, 7, 5}, {}}, symmetric, singular},
                               {.krylov = krylov});
       }
+    }
+  });
+}
+
+// The Laplacian as matrices often come: divided by h^2, with rows of the identity on the boundary.
+std::shared_ptr<StencilOperator> with_identity_rows(const Lattice& lattice) {
+  Stencil stencil(lattice.dimensions, lattice.count, false);
+  const std::span<const Axis> axes = axes_of(lattice.dimensions);
+  for_each_index({.count = lattice.count}, [&](const Indices& at) {
+    const bool is_boundary = std::ranges::any_of(
+        axes, [&](Axis axis) { return at[axis] == 0 || at[axis] == lattice.count[axis] - 1; });
+    stencil.row_sum()[at] = is_boundary ? 1 : 0;
+    for (const Axis axis : axes) {
+      stencil.lower(axis)[at] = stencil.upper(axis)[at] =
+          is_boundary ? 0 : -std::pow(lattice.count[axis], 2);
+    }
+  });
+  return std::make_shared<StencilOperator>(
+      Distribution(ProcessGrid(MPI_COMM_SELF, {1, 1, 1}), lattice),
+      OperatorOutline{.symmetric = false}, std::move(stencil));
+}
+
+TEST(Multigrid, IsNotSlowedByRowsOfTheIdentity) {
+  on_ranks({1}, [](MPI_Comm /*comm*/) {
+    for (const Lattice& lattice : {Lattice{2, {129, 100, 1}}, Lattice{3, {25, 22, 20}}}) {
+      LinearSolver solver(with_identity_rows(lattice),
+                          {.method = "multigrid", .krylov = Krylov::gmres});
+      const Vector f = random_vector(product(lattice.count), 10);
+      Field u(lattice.count);
+      const Result& result =
+          solver.solve(ConstFieldView::packed(f.data(), lattice.count), u.view());
+      EXPECT_EQ(result.status, Status::converged);
+      EXPECT_LE(result.iterations, 10);
     }
   });
 }
