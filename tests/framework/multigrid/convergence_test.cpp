@@ -1,5 +1,6 @@
 // How many iterations the multigrid methods take, and how they end when they cannot converge.
 #include <gtest/gtest.h>
+#include <support/allocations.hpp>
 #include <support/ranks.hpp>
 
 #include <algorithm>
@@ -195,6 +196,15 @@ TEST(FourierMultigrid, AgreesWithMultigridForEveryKindOfThirdAxis) {
         if (layout == Layout::cell) problem.equation.velocity = PerAxis<Values>{2.0, -1.0, 0.0};
         expect_fourier_agrees(comm, problem);
       }
+    }
+  });
+}
+
+TEST(Multigrid, CyclesAloneAllocateNothing) {
+  on_ranks({2}, [](MPI_Comm comm) {
+    for (const char* const method : {"multigrid", "fourier-multigrid"}) {
+      EllipticSolver solver(comm, crossed(3, 20), {.method = method, .krylov = Krylov::none});
+      EXPECT_EQ(allocations_in([&] { EXPECT_TRUE(solver.solve().converged()); }), 0) << method;
     }
   });
 }

@@ -9,6 +9,7 @@
 #include <BelosPseudoBlockCGIter.hpp>
 #include <BelosPseudoBlockGmresIter.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -84,18 +85,6 @@ class Solve {
         }),
         test_(monitor) {}
 
-  void by_cycles() {
-    Vectors residual(pool_, 1);
-    Vectors correction(pool_, 1);
-    Vectors change(pool_, 1);
-    residual.MvAddMv(1, rhs_, 0, rhs_);
-    solution_.MvInit(0);
-    while (!monitor_.finished()) {
-      improve(residual, residual, correction, change);
-      monitor_.record(residual.norm());
-    }
-  }
-
   void by_cg() {
     // Belos preconditions each new residual before it tests it. Looking first saves the last cycle.
     bool started = false;
@@ -139,9 +128,7 @@ class Solve {
     while (!monitor_.finished()) {
       restart(gmres, residual);
       gmres.iterate();
-      Vectors correction(pool_, 1);
-      Vectors change(pool_, 1);
-      improve(*gmres.getCurrentUpdate(), residual, correction, change);
+      improve(*gmres.getCurrentUpdate(), residual);
     }
   }
 
@@ -159,7 +146,9 @@ class Solve {
   }
 
   // Adds M `direction` to the solution, and updates the residual.
-  void improve(const Vector& direction, Vectors& residual, Vectors& correction, Vectors& change) {
+  void improve(const Vector& direction, Vectors& residual) {
+    Vectors correction(pool_, 1);
+    Vectors change(pool_, 1);
     cycle_.Apply(direction, correction, Belos::NOTRANS);
     solution_.MvAddMv(1, solution_, 1, correction);
     matrix_.Apply(correction, change, Belos::NOTRANS);
@@ -201,37 +190,64 @@ KrylovSolver::KrylovSolver(const Distribution& distribution, Krylov method,
                            Monitor::Listener listener)
     : method_(method),
       monitor_(std::move(listener)),
-      pool_(std::make_shared<VectorPool>(distribution)) {}
+      pool_(std::make_shared<VectorPool>(distribution)) {
+  if (method != Krylov::none) return;
+  collectively(distribution.comm(), [&] {
+    residual_ = Field(distribution.block().count);
+    correction_ = Field(distribution.block().count);
+  });
+}
 
 const History& KrylovSolver::solve(const DiscreteOperator& matrix, const Precondition& precondition,
                                    ConstFieldView f, FieldView u, const Goal& goal) {
-  if (method_ == Krylov::none && matrix.properties().singular && !matrix.outline().symmetric) {
+  const double norm = norms_of(matrix.distribution().comm(), f).two();
+  monitor_.start(goal, norm);
+  if (monitor_.finished()) {
+    fill(u, 0);
+  } else if (method_ == Krylov::none) {
+    by_cycles(matrix, precondition, f, u);
+  } else {
+    by_belos(matrix, precondition, f, u, norm);
+  }
+  return monitor_.history();
+}
+
+void KrylovSolver::by_cycles(const DiscreteOperator& matrix, const Precondition& precondition,
+                             ConstFieldView f, FieldView u) {
+  if (matrix.properties().singular && !matrix.outline().symmetric) {
     throw InputError("solver.krylov",
                      "cycles alone cannot find the source shift of a singular problem with "
                      "convection; use gmres, bicgstab or auto");
   }
+  const FieldView residual = residual_.view();
+  const FieldView correction = correction_.view();
+  copy(f, residual);
+  fill(u, 0);
+  while (!monitor_.finished()) {
+    precondition(residual, correction);
+    std::transform(u.data, u.data + product(u.count), correction.data, u.data, std::plus());
+    matrix.residual(residual, correction, residual);
+    if (matrix.properties().singular) matrix.remove_net_source(residual);
+    monitor_.record(norms_of(matrix.distribution().comm(), residual).two());
+  }
+}
+
+void KrylovSolver::by_belos(const DiscreteOperator& matrix, const Precondition& precondition,
+                            ConstFieldView f, FieldView u, double norm) {
   Vectors solution(*pool_, u.data);
   Vectors rhs(*pool_, const_cast<double*>(f.data));
-  const double norm = norms_of(matrix.distribution().comm(), f).two();
   const bool is_scaled = std::isnormal(norm) && std::abs(std::ilogb(norm)) > safe_exponent;
   if (is_scaled) {
     solution.MvAddMv(1 / norm, rhs, 0, rhs);
     rhs = solution;
+    monitor_.rescale(1);
   }
-  monitor_.start(goal, is_scaled ? 1 : norm);
-  if (monitor_.finished()) {
-    solution.MvInit(0);
-    return monitor_.history();
-  }
-
   Solve solve(matrix, precondition, *pool_, monitor_, rhs, solution);
-  if (method_ == Krylov::none) solve.by_cycles();
   if (method_ == Krylov::cg) solve.by_cg();
   if (method_ == Krylov::gmres) solve.by_gmres();
   if (method_ == Krylov::bicgstab) solve.by_bicgstab();
   if (!monitor_.finished()) monitor_.break_down();
   if (is_scaled) solution.MvScale(norm);
-  return monitor_.history();
 }
 
 }  // namespace linewise::detail::multigrid

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <linewise/framework/detail/multigrid/krylov/monitor.hpp>
+#include <linewise/framework/grid/field.hpp>
 
 #include <functional>
 #include <memory>
@@ -20,6 +21,7 @@ Krylov resolve(Krylov wanted, const DiscreteOperator& matrix);
 /// Serves any number of operators on one distribution, with the same vectors.
 class KrylovSolver {
  public:
+  /// Collective.
   KrylovSolver(const Distribution& distribution, Krylov method, Monitor::Listener listener);
 
   /// Collective. As Method::solve.
@@ -27,9 +29,16 @@ class KrylovSolver {
                        ConstFieldView f, FieldView u, const Goal& goal);
 
  private:
+  void by_cycles(const DiscreteOperator& matrix, const Precondition& precondition, ConstFieldView f,
+                 FieldView u);
+  void by_belos(const DiscreteOperator& matrix, const Precondition& precondition, ConstFieldView f,
+                FieldView u, double norm);
+
   Krylov method_;
   Monitor monitor_;
   std::shared_ptr<VectorPool> pool_;
+  Field residual_;  // these two serve the cycles alone, which allocate nothing
+  Field correction_;
 };
 
 }  // namespace linewise::detail::multigrid

@@ -16,6 +16,9 @@ class Monitor {
   /// Begins a solve whose right-hand side has this 2-norm.
   void start(const Goal& goal, double norm);
 
+  /// The problem has been scaled, and its right-hand side now has this 2-norm.
+  void rescale(double norm) { first_norm_ = norm; }
+
   /// An iteration has ended with a residual of this 2-norm.
   void record(double norm);
 
