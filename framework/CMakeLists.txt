@@ -3,7 +3,8 @@ find_package(fmt REQUIRED)
 find_package(hwy 1.0 REQUIRED)
 
 linewise_add_layer(framework
-  detail/neighbours.cpp detail/norms.cpp detail/process_shape.cpp detail/stopwatch.cpp
+  detail/neighbours.cpp detail/norms.cpp detail/process_shape.cpp detail/run_kernels.cpp
+  detail/stopwatch.cpp
   discrete/detail/stencil_product.cpp discrete/discrete_operator.cpp
   discrete/separable_operator.cpp discrete/stencil_operator.cpp
   grid/distribution.cpp grid/field.cpp grid/field_view.cpp grid/process_grid.cpp

@@ -169,6 +169,7 @@ const Result& EllipticSolver::solve(Start start) {
 }
 
 const Result& EllipticSolver::solve(ConstFieldView source, FieldView solution, Start start) {
+  collectively(state_->comm(), [&] { solution = state_->as_block(solution); });
   load(source);
   const Result& result = solve(start);
   copy_solution(solution);

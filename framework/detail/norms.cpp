@@ -1,4 +1,5 @@
 #include <linewise/framework/detail/norms.hpp>
+#include <linewise/framework/detail/run_kernels.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -11,24 +12,10 @@ double sum_over_ranks(MPI_Comm comm, long double local) {
   return static_cast<double>(local);
 }
 
-double max_norm(std::span<const double> values) {
-  double largest = 0;
-#pragma omp simd reduction(max : largest)
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    largest = largest > std::abs(values[i]) ? largest : std::abs(values[i]);
-  }
-  return largest;
-}
-
 void Norms::add(std::span<const double> values) {
   const double largest = max_norm(values);
   const double unit = std::max(largest, std::numeric_limits<double>::min());
-  const double scale = 1 / unit;
-  double squares = 0;
-#pragma omp simd reduction(+ : squares)
-  for (std::size_t i = 0; i < values.size(); ++i)
-    squares += (scale * values[i]) * (scale * values[i]);
-  squares_ += static_cast<long double>(unit) * unit * squares;
+  squares_ += static_cast<long double>(unit) * unit * scaled_squares(values, 1 / unit);
   max_ = std::max(max_, largest);
 }
 

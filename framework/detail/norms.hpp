@@ -12,8 +12,6 @@ namespace linewise::detail {
 /// Collective. The sum of `local` over the ranks.
 double sum_over_ranks(MPI_Comm comm, long double local);
 
-double max_norm(std::span<const double> values);
-
 /// The 2-norm and the max norm of numbers that are added a run at a time.
 class Norms {
  public:

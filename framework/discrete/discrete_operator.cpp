@@ -98,15 +98,15 @@ void DiscreteOperator::find_properties() {
 void DiscreteOperator::apply(ConstFieldView x, FieldView y) const {
   product_->load(x);
   for_each_run(x.count, [&](Index j, Index k) {
-    std::ranges::copy(product_->product(run(j, k), j, k), &y(0, j, k));
+    detail::stencil_product(run(j, k), product_->surroundings(j, k), run_of(y, j, k));
   });
 }
 
 void DiscreteOperator::residual(ConstFieldView f, ConstFieldView u, FieldView r) const {
   product_->load(u);
   for_each_run(u.count, [&](Index j, Index k) {
-    std::ranges::transform(run_of(f, j, k), product_->product(run(j, k), j, k), &r(0, j, k),
-                           std::minus());
+    detail::stencil_product(run(j, k), product_->surroundings(j, k), product_->scratch());
+    std::ranges::transform(run_of(f, j, k), product_->scratch(), &r(0, j, k), std::minus());
   });
 }
 
@@ -119,12 +119,14 @@ ResidualNorms DiscreteOperator::residual_norms(ConstFieldView f, ConstFieldView 
     const StencilRun rows = run(j, k);
     const std::span<const double> rhs = run_of(f, j, k);
     of_f.add(rhs);
-    const std::span<double> defect = product_->product(rows, j, k);
-    for (std::size_t i = 0; i < rhs.size(); ++i) defect[i] -= rhs[i];
-    of_residual.add(defect);
-    const std::span<double> bound = product_->magnitude(rows, j, k);
-    for (std::size_t i = 0; i < rhs.size(); ++i) bound[i] += std::abs(rhs[i]);
-    scale = std::max(scale, detail::max_norm(bound));
+    const detail::RunSurroundings x = product_->surroundings(j, k);
+    const std::span<double> work = product_->scratch();
+    detail::stencil_product(rows, x, work);
+    for (std::size_t i = 0; i < rhs.size(); ++i) work[i] -= rhs[i];
+    of_residual.add(work);
+    detail::stencil_magnitude(rows, x, work);
+    for (std::size_t i = 0; i < rhs.size(); ++i) work[i] += std::abs(rhs[i]);
+    scale = std::max(scale, detail::max_norm(work));
   });
   of_f.combine(distribution_.comm());
   of_residual.combine(distribution_.comm());

@@ -50,7 +50,7 @@ class DiscreteOperator {
   /// The coefficients at local indices (all, j, k). They stay valid until the next call.
   virtual StencilRun run(Index j, Index k) const = 0;
 
-  /// Collective. y = A x.
+  /// Collective. y = A x, for distinct x and y.
   void apply(ConstFieldView x, FieldView y) const;
 
   /// Collective. r = f - A u; `r` may be `f`.

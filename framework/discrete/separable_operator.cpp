@@ -7,8 +7,6 @@
 namespace linewise {
 namespace {
 
-constexpr Index stencil_points = 7;
-
 void require_matching_sizes(const OperatorOutline& outline) {
   if (!outline.separable) throw InputError("", "a separable operator needs `outline.separable`");
   const Indices& count = outline.lattice.count;
@@ -41,35 +39,41 @@ RunFactors factors_of(const SeparableTerm& term, Axis own, const std::vector<dou
 }  // namespace
 
 SeparableOperator::SeparableOperator(Distribution distribution, OperatorOutline outline)
-    : DiscreteOperator(std::move(distribution), std::move(outline)),
-      scratch_(stencil_points * this->distribution().block().count.first) {
+    : DiscreteOperator(std::move(distribution), std::move(outline)) {
   require_matching_sizes(this->outline());
+  row_sum_.values.resize(this->distribution().block().count.first);
+  for (const Axis axis : all_axes) couplings_.min[axis] = couplings_.max[axis] = row_sum_;
   find_properties();
 }
 
 StencilRun SeparableOperator::run(Index j, Index k) const {
-  const Box& block = distribution().block();
-  const Index length = block.count.first;
-  const Indices start{block.begin.first, block.begin.second + j, block.begin.third + k};
-  double* const row_sum = scratch_.data();
-  double* next = row_sum;
-  const auto expand = [&](const RunFactors factors) -> const double* {
-    next += length;
-    std::transform(factors.along, factors.along + length, next,
-                   [factors](double entry) { return factors.across * entry; });
-    return next;
+  const Indices& begin = distribution().block().begin;
+  const Indices start{begin.first, begin.second + j, begin.third + k};
+  const std::span<const Axis> axes = axes_of(outline().lattice.dimensions);
+  const auto expand = [&](const PerAxis<RunFactors>& terms, Run& run) -> const double* {
+    const PerAxis<double> factors{terms.first.across, terms.second.across, terms.third.across};
+    if (factors == std::exchange(run.factors, factors)) return run.values.data();
+    std::ranges::fill(run.values, 0.0);
+    for (const Axis axis : axes) {
+      const RunFactors term = terms[axis];
+      if (term.across == 0) continue;
+      for (std::size_t i = 0; i < run.values.size(); ++i)
+        run.values[i] += term.across * term.along[i];
+    }
+    return run.values.data();
   };
 
-  StencilRun rows{.row_sum = row_sum};
-  std::fill_n(row_sum, length, 0.0);
-  for (const Axis axis : axes_of(outline().lattice.dimensions)) {
+  StencilRun rows;
+  PerAxis<RunFactors> reaction;
+  for (const Axis axis : axes) {
     const SeparableTerm& term = (*outline().separable)[axis];
-    rows.lower[axis] = expand(factors_of(term, axis, term.matrix.lower, start));
-    rows.upper[axis] = expand(factors_of(term, axis, term.matrix.upper, start));
-    const RunFactors reaction = factors_of(term, axis, term.matrix.row_sum, start);
-    if (reaction.across == 0) continue;
-    for (Index i = 0; i < length; ++i) row_sum[i] += reaction.across * reaction.along[i];
+    rows.lower[axis] =
+        expand({factors_of(term, axis, term.matrix.lower, start)}, couplings_.min[axis]);
+    rows.upper[axis] =
+        expand({factors_of(term, axis, term.matrix.upper, start)}, couplings_.max[axis]);
+    reaction[axis] = factors_of(term, axis, term.matrix.row_sum, start);
   }
+  rows.row_sum = expand(reaction, row_sum_);
   return rows;
 }
 

@@ -15,7 +15,15 @@ class SeparableOperator final : public DiscreteOperator {
   StencilRun run(Index j, Index k) const override;
 
  private:
-  mutable std::vector<double> scratch_;
+  // A diagonal along the block's runs, and the factor of the run that it was last made for. On a
+  // uniform grid that factor seldom changes.
+  struct Run {
+    std::vector<double> values;
+    PerAxis<double> factors;
+  };
+
+  mutable PerSide<Run> couplings_;
+  mutable Run row_sum_;
 };
 
 }  // namespace linewise

@@ -1,8 +1,8 @@
-// The product of a stencil with a field, one run along the first axis at a time.
+// A field and its halo, laid out for the product with a stencil, one run at a time.
 #pragma once
 
 #include <linewise/framework/detail/neighbours.hpp>
-#include <linewise/framework/discrete/discrete_operator.hpp>
+#include <linewise/framework/detail/run_kernels.hpp>
 
 #include <span>
 #include <vector>
@@ -17,16 +17,13 @@ class StencilProduct {
   /// Collective. Makes `x` the field that the next products are taken with.
   void load(ConstFieldView x);
 
-  /// Run (j, k) of A x, valid until the next call.
-  std::span<double> product(const StencilRun& rows, Index j, Index k);
+  /// What the kernels need of that field for run (j, k).
+  RunSurroundings surroundings(Index j, Index k) const;
 
-  /// Run (j, k) of abs(A) abs(x), valid until the next call.
-  std::span<double> magnitude(const StencilRun& rows, Index j, Index k);
+  /// Room for one run of a product.
+  std::span<double> scratch() { return result_; }
 
  private:
-  template <class Formula>
-  std::span<double> evaluate(const StencilRun& rows, Index j, Index k);
-
   const double* run_beside(Side side, Index j, Index k) const;
 
   int dimensions_;

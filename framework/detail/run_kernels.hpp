@@ -1,0 +1,28 @@
+// Loops over one contiguous run of unknowns, compiled for each instruction set.
+#pragma once
+
+#include <linewise/framework/discrete/discrete_operator.hpp>
+
+#include <span>
+
+namespace linewise::detail {
+
+/// A run of a field, and what lies around it: along the first axis one number at each end, and
+/// along each other axis a whole run on each side. In 2D the third ones are null.
+struct RunSurroundings {
+  const double* centre = nullptr;
+  PerSide<const double*> beside = {};
+};
+
+/// result = A x. It must not be empty, or overlap x.
+void stencil_product(const StencilRun& rows, const RunSurroundings& x, std::span<double> result);
+
+/// result = abs(A) abs(x), likewise.
+void stencil_magnitude(const StencilRun& rows, const RunSurroundings& x, std::span<double> result);
+
+double max_norm(std::span<const double> values);
+
+/// The sum of the squares of `scale` times the values.
+double scaled_squares(std::span<const double> values, double scale);
+
+}  // namespace linewise::detail
