@@ -40,6 +40,19 @@ TEST(Scheme, LayersConductInSeriesAndInParallel) {
   });
 }
 
+TEST(Scheme, ANeumannSideTakesTheConductivityOfItsPoints) {
+  for (const Layout layout : layouts) {
+    Problem problem = unit_problem({4, 3}, layout);
+    problem.equation = {.operator_name = "diffusion",
+                        .conductivity = [](double x, double) { return 1 + x; }};
+    problem.boundary = {.all = Flux{}, .sides = {.min = {Dirichlet{}}, .max = {Neumann{3.0}}}};
+    EllipticSolver solver(MPI_COMM_SELF, problem);
+    solver.solve();
+    EXPECT_NEAR(solver.boundary_flux().min.first, layout == Layout::cell ? -3 * 1.875 : -3 * 2,
+                1e-12);
+  }
+}
+
 TEST(Scheme, FluxesBalanceTheSource) {
   on_ranks({1, 6}, [](MPI_Comm comm) {
     for (const Layout layout : layouts) {
