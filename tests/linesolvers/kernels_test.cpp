@@ -169,10 +169,16 @@ void compare_sweeps(const SweepKernels& kernels, const PlainSweeps& plain, bool 
   expect_close(sums.last, plain_sums.last);
   expect_close(sums.weight, plain_sums.weight);
 
-  Lanes carry = sums.first;
-  Lanes plain_carry = carry;
-  kernel(kernels.forward)(factors, {found.data(), stride}, carry);
+  ForwardSums parts{sums.first, sums.last};
+  const auto total = [&] {
+    Lanes lanes{};
+    std::ranges::transform(parts.own, parts.incoming, lanes.begin(), std::plus());
+    return lanes;
+  };
+  Lanes plain_carry = total();
+  kernel(kernels.forward)(factors, {found.data(), stride}, parts);
   plain.forward(view, plain_carry);
+  Lanes carry = total();
   expect_close(carry, plain_carry);
   kernel(kernels.backward)(factors, {found.data(), stride}, carry);
   plain.backward(view, plain_carry);

@@ -50,6 +50,26 @@ std::vector<double> gather(ConstLineView values, const RowSplit& split) {
   return all;
 }
 
+// The removed constant is measured in this unit, which makes it like an unknown.
+long double unit_of(const Tridiagonal& matrix) {
+  long double largest = 0;
+  for (const long double value : matrix.diagonal) largest = std::max(largest, std::abs(value));
+  return largest > 0 ? largest : 1;
+}
+
+// The solution and, for a singular matrix, the removed constant.
+DenseVector solve_densely(const Tridiagonal& matrix, const DenseVector& rhs) {
+  const std::size_t n = rhs.size();
+  DenseMatrix dense(n, DenseVector(n));
+  for (std::size_t i = 0; i < n; ++i) {
+    dense[i][(i + n - 1) % n] += matrix.lower[i];
+    dense[i][i] += matrix.diagonal[i];
+    dense[i][(i + 1) % n] += matrix.upper[i];
+  }
+  const DenseVector units(n, unit_of(matrix));
+  return matrix.singular ? bordered_solve(dense, rhs, units, units) : dense_solve(dense, rhs);
+}
+
 }  // namespace
 
 double backward_error(const Tridiagonal& matrix, const std::vector<double>& x,
@@ -200,18 +220,8 @@ double forward_error(const Problem& problem, const Outcome& outcome) {
   double worst = 0;
   for (Index k = 0; k < problem.lines * problem.planes; k += 7) {
     const Tridiagonal matrix = problem.matrix(k % problem.lines, k / problem.lines);
-    DenseMatrix dense(n, DenseVector(n));
-    for (std::size_t i = 0; i < n; ++i) {
-      dense[i][(i + n - 1) % n] += matrix.lower[i];
-      dense[i][i] += matrix.diagonal[i];
-      dense[i][(i + 1) % n] += matrix.upper[i];
-    }
-    const DenseVector rhs(outcome.rhs[k].begin(), outcome.rhs[k].end());
-    // The constant is measured in units of the diagonal, which makes it like an unknown.
-    const long double unit = n > 1 ? matrix.diagonal[0] : 1;
-    const DenseVector exact =
-        matrix.singular ? bordered_solve(dense, rhs, DenseVector(n, unit), DenseVector(n, unit))
-                        : dense_solve(dense, rhs);
+    const long double unit = unit_of(matrix);
+    const DenseVector exact = solve_densely(matrix, {outcome.rhs[k].begin(), outcome.rhs[k].end()});
     double error = matrix.singular ? std::abs(outcome.constants[k] / unit - exact[n]) : 0;
     double size = 0;
     for (std::size_t i = 0; i < n; ++i) raise(error, std::abs(outcome.solutions[k][i] - exact[i]));
@@ -219,6 +229,14 @@ double forward_error(const Problem& problem, const Outcome& outcome) {
     raise(worst, error == 0 ? 0 : error / size);
   }
   return worst;
+}
+
+bool is_solvable(const Tridiagonal& matrix) {
+  Random random(1);
+  DenseVector rhs(matrix.diagonal.size());
+  for (long double& value : rhs) value = uniform(random, 1, 2);
+  return std::ranges::all_of(solve_densely(matrix, rhs),
+                             [](long double value) { return std::abs(value) < 1e10; });
 }
 
 RowSplit even_split(MPI_Comm comm, Index rows) {

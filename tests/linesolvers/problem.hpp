@@ -108,6 +108,9 @@ Outcome solve(LineSolver& solver, const Problem& problem, const RowSplit& split,
 /// The worst distance from a dense, pivoted long-double solve, relative to the solution.
 double forward_error(const Problem& problem, const Outcome& outcome);
 
+/// For a small matrix of small integers: whether it is regular, but for zero row sums.
+bool is_solvable(const Tridiagonal& matrix);
+
 RowSplit even_split(MPI_Comm comm, Index rows);
 /// Often leaves ranks with one row or none.
 RowSplit random_split(MPI_Comm comm, Index rows, Random& random);

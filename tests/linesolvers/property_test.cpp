@@ -12,6 +12,8 @@
 namespace linewise::test {
 namespace {
 
+using SolverMaker = std::function<std::unique_ptr<LineSolver>(const RowSplit&)>;
+
 enum class Class {
   dominant,         // any signs
   barely_dominant,  // a diffusion operator of either sign, with shifts down to 1e-12
@@ -194,6 +196,79 @@ TEST(LineProperty, Singular) { check(Class::singular, 1e-14, 1e-10); }
 TEST(LineProperty, NearlyDominant) { check(Class::nearly_dominant, 1e-13, 1e-9); }
 TEST(LineProperty, Indefinite) { check(Class::indefinite, 1e-13, 1e-9); }
 TEST(LineProperty, Mixed) { check(Class::mixed, 1e-13, 1e-9); }
+
+Formula table(std::vector<double> values) {
+  return {[values = std::move(values)](Index row, Index, Index) { return values[row]; }, true,
+          false, false};
+}
+
+// Calls `body` with a fresh solver that takes any matrix, and a seeded generator.
+void for_each_case(Index cases,
+                   const std::function<void(MPI_Comm, const SolverMaker&, Random&)>& body) {
+  on_ranks({1, 2, 3, 5}, [&](MPI_Comm comm) {
+    for_each_solver([&](const LineSolverEntry& entry, const LineOptions& options) {
+      for (Index number = 0; number < cases && !entry.toeplitz_only; ++number) {
+        const Index seed = number * 8 + size_of(comm);
+        SCOPED_TRACE(testing::Message() << "seed " << seed);
+        Random random(seed);
+        body(
+            comm, [&](const RowSplit& split) { return entry.create(split, options); }, random);
+      }
+    });
+  });
+}
+
+// Small integers make zero pivots, singular parts and singular wholes all the time, and their dense
+// solve tells for sure which it is.
+TEST(LineProperty, SmallIntegersAreSolvedOrRefused) {
+  for_each_case(4 * case_count(), [](MPI_Comm comm, const SolverMaker& make, Random& random) {
+    Problem problem{.rows = pick(random, 1, 9), .periodic = pick(random, 0, 1) == 0};
+    const auto integers = [&](Index largest) {
+      std::vector<double> values(problem.rows);
+      for (double& value : values) value = static_cast<double>(pick(random, -largest, largest));
+      return table(values);
+    };
+    const bool zero_sums = pick(random, 0, 3) == 0;
+    problem.periodic |= zero_sums;
+    problem.centre = zero_sums ? Centre::row_sum : Centre::diagonal;
+    problem.inner = {integers(2), integers(zero_sums ? 0 : 3), integers(2)};
+    const RowSplit split = random_split(comm, problem.rows, random);
+    const Tridiagonal matrix = problem.matrix(0, 0);
+    SCOPED_TRACE(testing::PrintToString(std::array{matrix.lower, matrix.diagonal, matrix.upper}));
+    if (is_solvable(matrix)) {
+      const Outcome outcome = solve(*make(split), problem, split, random);
+      EXPECT_LT(outcome.backward_error, 1e-13);
+      EXPECT_LT(forward_error(problem, outcome), 1e-9);
+    } else {
+      expect_input_error([&] { solve(*make(split), problem, split, random); }, {"singular"});
+    }
+  });
+}
+
+// Diffusion through layers that differ by up to 1e8, with or without drift and a small reaction.
+TEST(LineProperty, HighContrast) {
+  for_each_case(case_count(), [](MPI_Comm comm, const SolverMaker& make, Random& random) {
+    const Index rows = pick(random, 2, 1500);
+    const double drift = pick(random, 0, 1) == 0 ? 1 : uniform(random, 0.3, 3);
+    std::vector<double> lower{-1};
+    std::vector<double> upper;
+    for (Index i = 0; i < rows; ++i) {
+      const bool new_layer = pick(random, 0, 19) == 0;
+      lower.push_back(new_layer ? -std::pow(10, uniform(random, -4, 4)) : lower.back());
+      upper.push_back(drift * lower.back());
+    }
+    const Problem problem{.rows = rows,
+                          .lines = 4,
+                          .centre = Centre::row_sum,
+                          .inner = {table(lower), pick(random, 0, 1) == 0 ? 0 : 1e-9, table(upper)},
+                          .periodic = pick(random, 0, 2) == 0};
+    SCOPED_TRACE(testing::Message()
+                 << rows << " rows, drift " << drift << ", row sum "
+                 << problem.inner.centre.at(0, 0, 0) << ", periodic " << problem.periodic);
+    const RowSplit split = random_split(comm, rows, random);
+    EXPECT_LT(solve(*make(split), problem, split, random).backward_error, 1e-14);
+  });
+}
 
 }  // namespace
 }  // namespace linewise::test

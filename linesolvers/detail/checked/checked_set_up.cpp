@@ -133,7 +133,12 @@ void CheckedLines::prepare_singular() {
 void CheckedLines::require_regular(std::span<const Findings> findings) {
   std::vector<Index> doubtful;
   for (Index k = 0; k < std::ssize(findings); ++k) {
-    if (lines_[k].singular && findings[k].is_stable()) continue;
+    // For an M-matrix the product is at least 1. Where it is 0, no constant makes the line
+    // solvable.
+    const bool is_plain = lines_[k].singular && findings[k].is_dominant() &&
+                          findings[k].is_stable() &&
+                          std::abs(unit_at_pin_[k]) * largest_norms_[k] > 0.5;
+    if (is_plain) continue;
     doubtful.push_back(k);
     for (Index i = 0; i < rows_; ++i) rows_of(solution_, k)[i] = scattered(split_.first_row() + i);
   }
@@ -160,7 +165,8 @@ void CheckedLines::require_regular(std::span<const Findings> findings) {
       throw InputError("tridiagonal",
                        "the matrix" + which_line(shape_, lines_[k].original) +
                            " is singular to working precision; a singular matrix is solved only "
-                           "if all its row sums are zero and constants are its only null vectors");
+                           "if all its row sums are zero and one constant taken from the "
+                           "right-hand side makes it solvable");
     }
   }
 }

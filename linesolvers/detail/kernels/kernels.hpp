@@ -45,6 +45,14 @@ struct TileFactors {
   ConstRows upper = {};
 };
 
+/// The state of the forward sweep, whose value is the sum of two parts. Apart, `own` is rounded
+/// exactly as it was when the end values were found. Otherwise a badly conditioned stretch of rows
+/// could make the solution disagree with the values that its neighbours were given.
+struct ForwardSums {
+  Lanes own{};       ///< due to the right-hand side
+  Lanes incoming{};  ///< due to the left neighbour
+};
+
 /// The state of the pass that finds the end values of lines with zero neighbours.
 struct EndSums {
   Lanes first{};
@@ -65,8 +73,10 @@ struct Sweep {
 };
 
 struct SweepKernels {
-  Sweep<double, Lanes> forward;   ///< x[i] = (x[i] - lower[i] x[i-1]) inverse[i]
-  Sweep<double, Lanes> backward;  ///< x[i] -= upper[i] inverse[i] x[i+1]
+  /// x[i] = (x[i] - lower[i] x[i-1]) inverse[i]
+  Sweep<double, ForwardSums> forward;
+  /// x[i] -= upper[i] inverse[i] x[i+1]
+  Sweep<double, Lanes> backward;
   /// last = (x[i] - lower[i] last) inverse[i];  first += weight last;
   /// weight *= -upper[i] inverse[i]
   Sweep<const double, EndSums> sum_ends;

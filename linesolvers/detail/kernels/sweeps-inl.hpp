@@ -39,6 +39,10 @@ struct Multipliers {
   HWY_INLINE Vector lower(Index i, Index v) const { return scaled(factors.lower[i], i, v); }
   HWY_INLINE Vector upper(Index i, Index v) const { return scaled(factors.upper[i], i, v); }
 
+  HWY_INLINE Vector eliminate(Index i, Index v, Vector row, Vector before) const {
+    return hn::NegMulAdd(lower(i, v), before, row * inverse(i, v));
+  }
+
   HWY_INLINE Vector scaled(const double* row, Index i, Index v) const {
     return inverse(i, v) * (sharing == Sharing::nothing ? load(row + v * width) : all(*row));
   }
@@ -47,17 +51,23 @@ struct Multipliers {
 // The three recurrences. Each takes a row of the lines of one vector and returns what replaces it.
 
 struct Forward {
-  using State = Lanes;
+  using State = ForwardSums;
   using Number = double;
   static constexpr bool descends = false;
-  Carry x;
+  Carry own;
+  Carry incoming;
 
-  HWY_INLINE explicit Forward(const State& state) : x(state) {}
-  HWY_INLINE void store_to(State& state) const { x.store_to(state); }
+  HWY_INLINE explicit Forward(const State& state) : own(state.own), incoming(state.incoming) {}
+  HWY_INLINE void store_to(State& state) const {
+    own.store_to(state.own);
+    incoming.store_to(state.incoming);
+  }
 
   template <Sharing sharing>
   HWY_INLINE Vector step(const Multipliers<sharing>& by, Index i, Index v, Vector row) {
-    return x.part[v] = hn::NegMulAdd(by.lower(i, v), x.part[v], row * by.inverse(i, v));
+    own.part[v] = by.eliminate(i, v, row, own.part[v]);
+    incoming.part[v] = hn::NegMulAdd(by.lower(i, v), incoming.part[v], all(0));
+    return own.part[v] + incoming.part[v];
   }
 };
 
@@ -80,7 +90,7 @@ struct SumEnds {
   using State = EndSums;
   using Number = const double;
   static constexpr bool descends = false;
-  Forward last;
+  Carry last;
   Carry first;
   Carry weight;
 
@@ -94,7 +104,8 @@ struct SumEnds {
 
   template <Sharing sharing>
   HWY_INLINE Vector step(const Multipliers<sharing>& by, Index i, Index v, Vector row) {
-    first.part[v] = hn::MulAdd(weight.part[v], last.step(by, i, v, row), first.part[v]);
+    last.part[v] = by.eliminate(i, v, row, last.part[v]);
+    first.part[v] = hn::MulAdd(weight.part[v], last.part[v], first.part[v]);
     weight.part[v] = weight.part[v] * hn::Neg(by.upper(i, v));
     return row;
   }

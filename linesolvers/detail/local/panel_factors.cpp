@@ -190,13 +190,14 @@ void PanelFactors::find_reach(Panel& panel, WantedEnds wanted) const {
       kernels_->sweeps_for(shape_.own_off_diagonals ? Sharing::nothing : Sharing::off_diagonals);
   const Panel mirrored{.lower = panel.upper, .inverse = panel.inverse, .upper = panel.lower};
   Tile zeros;
-  Lanes weights{};
+  ForwardSums sums;
+  Lanes& weights = sums.own;
 
   weights.fill(wanted.left ? 1 : 0);
   Index& left = panel.left_reach = 0;
   while (left < rows_ && !has_faded(weights, panel.inverse.width)) {
     zeros = {};
-    sweep.forward.packed(mirrored.tile(left, rows_), zeros.rows(), weights);
+    sweep.forward.packed(mirrored.tile(left, rows_), zeros.rows(), sums);
     left += tile_size;
   }
   weights.fill(wanted.right ? 1 : 0);

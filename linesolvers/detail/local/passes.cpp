@@ -63,7 +63,7 @@ class Strip {
     ascend(sweeps_.sum_ends, std::max(left_reach, right_reach), rows(), sums);
   }
 
-  void forward(std::span<Lanes> carried) { ascend(sweeps_.forward, 0, rows(), carried); }
+  void forward(std::span<ForwardSums> carried) { ascend(sweeps_.forward, 0, rows(), carried); }
 
   void backward(std::span<Lanes> carried) {
     for (Index end = rows(); end > 0;) {
@@ -136,19 +136,6 @@ class Strip {
 
 LineRange all_lines(const PanelFactors& factors) { return {0, factors.shape().line_count()}; }
 
-using Direction = void (Strip<double>::*)(std::span<Lanes>);
-
-void sweep(Direction direction, const PanelFactors& factors, LineView values, LineRange range,
-           std::span<double> carried) {
-  std::array<Lanes, widest_strip> lanes{};
-  Strip<double> strip(factors, values);
-  strip.for_each(range, [&] {
-    strip.for_each_line([&](Index line, Index k, Index lane) { lanes[k][lane] = carried[line]; });
-    (strip.*direction)(lanes);
-    strip.for_each_line([&](Index line, Index k, Index lane) { carried[line] = lanes[k][lane]; });
-  });
-}
-
 }  // namespace
 
 void find_ends(const PanelFactors& factors, ConstLineView values, std::span<Ends> ends) {
@@ -185,29 +172,46 @@ void continue_ends(const PanelFactors& factors, ConstLineView values, LineRange 
 }
 
 void solve_between(const PanelFactors& factors, LineView values, std::span<const Ends> neighbours) {
-  std::array<Lanes, widest_strip> lanes{};
+  std::array<ForwardSums, widest_strip> before;
+  std::array<Lanes, widest_strip> after{};
   Strip<double> strip(factors, values);
-  const auto start_from = [&](double Ends::*side) {
-    strip.for_each_line([&](Index line, Index k, Index lane) {
-      lanes[k][lane] = neighbours.empty() ? 0 : neighbours[line].*side;
-    });
-  };
   strip.for_each(all_lines(factors), [&] {
-    start_from(&Ends::left);
-    strip.forward(lanes);
-    start_from(&Ends::right);
-    strip.backward(lanes);
+    strip.for_each_line([&](Index line, Index k, Index lane) {
+      const Ends given = neighbours.empty() ? Ends{} : neighbours[line];
+      before[k].own[lane] = 0;
+      before[k].incoming[lane] = given.left;
+      after[k][lane] = given.right;
+    });
+    strip.forward(before);
+    strip.backward(after);
   });
 }
 
 void sweep_forward(const PanelFactors& factors, LineView values, LineRange range,
-                   std::span<double> carried) {
-  sweep(&Strip<double>::forward, factors, values, range, carried);
+                   std::span<ForwardValue> carried) {
+  std::array<ForwardSums, widest_strip> sums;
+  Strip<double> strip(factors, values);
+  strip.for_each(range, [&] {
+    strip.for_each_line([&](Index line, Index k, Index lane) {
+      sums[k].own[lane] = carried[line].own;
+      sums[k].incoming[lane] = carried[line].incoming;
+    });
+    strip.forward(sums);
+    strip.for_each_line([&](Index line, Index k, Index lane) {
+      carried[line] = {sums[k].own[lane], sums[k].incoming[lane]};
+    });
+  });
 }
 
 void sweep_backward(const PanelFactors& factors, LineView values, LineRange range,
                     std::span<double> carried) {
-  sweep(&Strip<double>::backward, factors, values, range, carried);
+  std::array<Lanes, widest_strip> lanes{};
+  Strip<double> strip(factors, values);
+  strip.for_each(range, [&] {
+    strip.for_each_line([&](Index line, Index k, Index lane) { lanes[k][lane] = carried[line]; });
+    strip.backward(lanes);
+    strip.for_each_line([&](Index line, Index k, Index lane) { carried[line] = lanes[k][lane]; });
+  });
 }
 
 }  // namespace linewise::detail

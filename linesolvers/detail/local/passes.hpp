@@ -20,6 +20,12 @@ struct PartialEnds {
   double weight = 1;  ///< of the next row in the first value
 };
 
+/// One line of ForwardSums.
+struct ForwardValue {
+  double own = 0;
+  double incoming = 0;
+};
+
 // The spans below have an item for every line of the batch.
 
 /// The end values of each line with zero neighbours, as far as the factors were told that they are
@@ -37,7 +43,7 @@ void solve_between(const PanelFactors& factors, LineView values, std::span<const
 /// Its two sweeps apart. `carried` enters as the value before the rows and leaves as their last, in
 /// the direction of the sweep. Between the two, `values` may be in a different order.
 void sweep_forward(const PanelFactors& factors, LineView values, LineRange range,
-                   std::span<double> carried);
+                   std::span<ForwardValue> carried);
 void sweep_backward(const PanelFactors& factors, LineView values, LineRange range,
                     std::span<double> carried);
 

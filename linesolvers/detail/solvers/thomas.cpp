@@ -26,7 +26,8 @@ void Thomas::factor(const Batch& batch, std::span<Findings> findings) {
   std::span<TwoPort> rows_so_far;
   collectively(comm_.handle(), [&] {
     rows_so_far = ports_.take(has_neighbours ? shape.matrix_count() : 0);
-    carried_.resize(has_neighbours ? shape.line_count() : 0);
+    forward_.resize(has_neighbours ? shape.line_count() : 0);
+    backward_.resize(forward_.size());
     ends_.resize(periodic ? shape.line_count() : 0);
   });
   receive(rows_so_far, previous_, comm_);
@@ -73,29 +74,28 @@ void Thomas::close_ring(LineView values) {
            [&](LineRange range) { continue_ends(factors_, values, range, ends_); });
   if (next_ == MPI_PROC_NULL) {
     factors_.shape().for_each_line([&](Index line, Index matrix) {
-      ends_[line].ends = rings_[matrix].close(ends_[line].ends);
-      carried_[line] = ends_[line].ends.left;
+      const Ends neighbours = rings_[matrix].close(ends_[line].ends);
+      forward_[line].incoming = neighbours.left;
+      backward_[line] = neighbours.right;
     });
-    if (comm_.size() > 1) send(std::span(carried_), 0, comm_);
+    if (comm_.size() > 1) send(std::span(forward_), 0, comm_);
   } else if (previous_ == MPI_PROC_NULL) {
-    receive(std::span(carried_), comm_.size() - 1, comm_);
+    receive(std::span(forward_), comm_.size() - 1, comm_);
   }
 }
 
 void Thomas::solve(LineView values) {
-  if (carried_.empty()) {
+  if (forward_.empty()) {
     solve_between(factors_, values, {});
     return;
   }
-  std::ranges::fill(carried_, 0.0);
+  std::ranges::fill(forward_, ForwardValue{});
+  std::ranges::fill(backward_, 0.0);
   if (!ends_.empty()) close_ring(values);
-  pipeline(std::span(carried_), previous_, next_,
-           [&](LineRange range) { sweep_forward(factors_, values, range, carried_); });
-  for (std::size_t line = 0; line < carried_.size(); ++line) {
-    carried_[line] = ends_.empty() ? 0 : ends_[line].ends.right;
-  }
-  pipeline(std::span(carried_), next_, previous_,
-           [&](LineRange range) { sweep_backward(factors_, values, range, carried_); });
+  pipeline(std::span(forward_), previous_, next_,
+           [&](LineRange range) { sweep_forward(factors_, values, range, forward_); });
+  pipeline(std::span(backward_), next_, previous_,
+           [&](LineRange range) { sweep_backward(factors_, values, range, backward_); });
 }
 
 }  // namespace linewise::detail

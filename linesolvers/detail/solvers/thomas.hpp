@@ -27,7 +27,8 @@ class Thomas final : public Elimination {
   int next_;
   PanelFactors factors_;
   Workspace<TwoPort> ports_;
-  std::vector<double> carried_;
+  std::vector<ForwardValue> forward_;
+  std::vector<double> backward_;
   std::vector<PartialEnds> ends_;  ///< empty unless the lines are periodic
   std::vector<Ring> rings_;        ///< on the last rank
 };
