@@ -98,7 +98,7 @@ void apply(const ShortDfts& step, bool /*transposed*/, double* panel) { step.app
 
 // z a + conj(z) b = Re z (a + b) + Im z i (a - b)
 void apply(const std::vector<Mix>& mixes, bool transposed, double* panel) {
-  for (const Mix mix : mixes) {
+  for (const Mix& mix : mixes) {
     for (Index c = 0; c < panel_width; c += pack_width) {
       double* const at_a = panel + mix.a * panel_width + c;
       double* const at_b = panel + mix.b * panel_width + c;
@@ -111,8 +111,9 @@ void apply(const std::vector<Mix>& mixes, bool transposed, double* panel) {
         store(real - imaginary, at_b);
       } else {
         const Pack turned = times_i(a - b);
-        store(combine(mix.for_a.real(), a + b, mix.for_a.imag(), turned), at_a);
-        store(combine(mix.for_b.real(), a + b, mix.for_b.imag(), turned), at_b);
+        const Pack new_a = combine(mix.for_a.real(), a + b, mix.for_a.imag(), turned);
+const Pack new_b = combine(mix.for_b.real(), a + b, mix.for_b.imag(), turned);
+store(new_a, at_a); store(new_b, at_b);
       }
     }
   }
@@ -152,21 +153,32 @@ HWY_INLINE double* entry(Panels panels, Index row, Index line) {
   return panels.data + line / panel_width * panels.stride + row * panel_width + line % panel_width;
 }
 
+// Asks memory for the same entry of the lines that follow the view, whose runs are too short for
+// the processor to guess. It is a hint, and harmless where no lines follow.
+HWY_INLINE void look_ahead(ConstLineView view, Index row, Index line) {
+  constexpr int level_two = 2;
+  __builtin_prefetch(&view(row, line + view.lines.count), 0, level_two);
+}
+
 // Covers the lines with calls: `run` for a vector of lines that lie side by side, `tile` for a
 // square of lines that lie along memory, and `single` for each number that is left.
 template <class Number, class Run, class Square, class Single>
 HWY_INLINE void cover(BasicLineView<Number> view, Run run, Square tile, Single single) {
   const Index rows = view.rows.count;
   Index done_lines = view.lines.count - view.lines.count % lanes;
-  Index done_rows = 0;
   if (view.lines.stride == 1) {
-    for (; done_rows < rows; ++done_rows) {
-      for (Index line = 0; line < done_lines; line += lanes) run(done_rows, line);
+    for (Index row = 0; row < rows; ++row) {
+      for (Index line = 0; line < done_lines; line += lanes) {
+        look_ahead(view, row, line);
+        run(row, line);
+      }
     }
   } else if (view.rows.stride == 1 && rows >= lanes) {
-    done_rows = rows;
     for (Index line = 0; line < done_lines; line += lanes) {
-      for (Index row = 0; row < rows; row += lanes) tile(std::min(row, rows - lanes), line);
+      for (Index row = 0; row < rows; row += lanes) {
+        for (Index i = 0; i < lanes; ++i) look_ahead(view, row, line + i);
+        tile(std::min(row, rows - lanes), line);
+      }
     }
   } else {
     done_lines = 0;
