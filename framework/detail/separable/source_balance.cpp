@@ -2,7 +2,6 @@
 #include <linewise/framework/detail/separable/source_balance.hpp>
 #include <linewise/framework/detail/separable/spectrum.hpp>
 
-#include <cmath>
 #include <numeric>
 
 namespace linewise::detail {
@@ -14,13 +13,8 @@ SourceBalance::SourceBalance(const DiscreteOperator& matrix)
   if (!needed_) return;
   const OperatorOutline& outline = matrix.outline();
   for (const Axis axis : all_axes) {
-    std::vector<double>& w = null_vector_[axis];
-    w = outline.lattice.count[axis] == 1 ? std::vector<double>{0}
-                                         : log_left_null_vector((*outline.separable)[axis].matrix,
-                                                                outline.lattice.periodic[axis]);
-    for (double& entry : w) entry = std::exp(entry);
-    const double total = std::inner_product(w.begin(), w.end(), outline.volume[axis].begin(), 0.0);
-    for (double& entry : w) entry /= total;
+    null_vector_[axis] = left_null_vector((*outline.separable)[axis].matrix,
+                                          outline.lattice.periodic[axis], outline.volume[axis]);
   }
 }
 

@@ -1,8 +1,10 @@
 #include <linewise/framework/detail/separable/spectrum.hpp>
+#include <linewise/framework/detail/transforms/uniform_axis.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 // Both eliminations go from the first row to the last. On a periodic axis each row hands on to the
 // next a link to the last row, and one from it.
@@ -89,6 +91,18 @@ std::vector<double> log_left_null_vector(const AxisMatrix& matrix, bool periodic
   const double largest = std::ranges::max(result);
   for (double& entry : result) entry -= largest;
   return result;
+}
+
+std::vector<double> left_null_vector(const AxisMatrix& matrix, bool periodic,
+                                     const std::vector<double>& weights) {
+  std::vector<double> w(weights.size(), 1.0);
+  if (!is_symmetric(matrix, periodic)) {
+    w = log_left_null_vector(matrix, periodic);
+    for (double& entry : w) entry = std::exp(entry);
+  }
+  const double total = std::inner_product(w.begin(), w.end(), weights.begin(), 0.0);
+  for (double& entry : w) entry /= total;
+  return w;
 }
 
 }  // namespace linewise::detail

@@ -20,4 +20,8 @@ double eigenvalue(const AxisMatrix& matrix, bool periodic, Index k);
 /// Convection spreads w over more than the range of a double.
 std::vector<double> log_left_null_vector(const AxisMatrix& matrix, bool periodic);
 
+/// That w itself, scaled so that its product with `weights` is 1.
+std::vector<double> left_null_vector(const AxisMatrix& matrix, bool periodic,
+                                     const std::vector<double>& weights);
+
 }  // namespace linewise::detail

@@ -112,8 +112,9 @@ void apply(const std::vector<Mix>& mixes, bool transposed, double* panel) {
       } else {
         const Pack turned = times_i(a - b);
         const Pack new_a = combine(mix.for_a.real(), a + b, mix.for_a.imag(), turned);
-const Pack new_b = combine(mix.for_b.real(), a + b, mix.for_b.imag(), turned);
-store(new_a, at_a); store(new_b, at_b);
+        const Pack new_b = combine(mix.for_b.real(), a + b, mix.for_b.imag(), turned);
+        store(new_a, at_a);
+        store(new_b, at_b);
       }
     }
   }

@@ -259,6 +259,11 @@ TEST(Adi, ReportsItsStepsAndStopsAtTheLimit) {
     EXPECT_EQ(fractions.size(), 18);
     EXPECT_EQ(fractions.back(), 1);
 
+    // The nonzero spectrum between Neumann sides is all but that between Dirichlet sides.
+    EllipticSolver singular(comm, {square.grid, wavy, {neumann}},
+                            {.method = "adi", .tolerance = 1e-6});
+    EXPECT_LE(singular.solve().iterations, 19);
+
     const Problem cube{Grid({uniform(16), uniform(16), uniform(16)}), wavy, {dirichlet}};
     EllipticSolver cut_short(comm, cube, {.method = "fourier-adi", .max_iterations = 7});
     const Result& result = cut_short.solve();

@@ -1,6 +1,7 @@
 // `adi`, and `fourier-adi`, which is the same on each harmonic of a transform along the third axis.
 // The steps are counted in advance, from the spectra, so no residual is formed on the way.
 #include <linewise/framework/detail/process_shape.hpp>
+#include <linewise/framework/detail/separable/adi/axis_mean.hpp>
 #include <linewise/framework/detail/separable/adi/peaceman_rachford.hpp>
 #include <linewise/framework/detail/separable/methods.hpp>
 #include <linewise/framework/detail/separable/source_balance.hpp>
@@ -53,6 +54,9 @@ class Adi final : public Method {
         splitting_(std::get<AdiSplitting>(split_for_adi(matrix_->outline()))),
         iteration_(splitting_, setting),
         steps_(splitting_.eigenvalues.size()) {
+    if (!is_empty() && splitting_.is_singular()) {
+      for (const Axis axis : plane_axes) means_.emplace_back(splitting_, axis, setting);
+    }
     if (matrix_->outline().lattice.dimensions == 2) return;
     collectively(matrix_->distribution().comm(),
                  [&] { transform_.emplace(splitting_.third, Axis::third); });
@@ -60,7 +64,9 @@ class Adi final : public Method {
   }
 
   void set_up() override {
-    if (!is_empty()) iteration_.set_up();
+    if (is_empty()) return;
+    iteration_.set_up();
+    for (AxisMean& mean : means_) mean.set_up();
   }
 
   const History& solve(ConstFieldView f, FieldView u, const Goal& goal) override {
@@ -69,9 +75,12 @@ class Adi final : public Method {
     f = balance_.apply(f, u);
     if (transform_) {
       transform_->forward(f, u);
-      f = u;
+    } else {
+      copy(f, u);
     }
-    iterate(f, u);
+    for (AxisMean& mean : means_) mean.take_from(u);
+    iterate(u);
+    for (const AxisMean& mean : means_) mean.add_to(u);
     if (transform_) transform_->backward(u, u);
     return history_;
   }
@@ -98,14 +107,14 @@ class Adi final : public Method {
     if (transform_) history_.harmonic_iterations = steps_;
   }
 
-  void iterate(ConstFieldView f, FieldView u) {
+  void iterate(FieldView u) {
     const double all_steps = std::accumulate(steps_.begin(), steps_.end(), 0.0);
     double steps_done = 0;
     for (Index first = 0; first < u.count.third; first += iteration_.group_size()) {
       const Index planes = std::min(iteration_.group_size(), u.count.third - first);
       const Box group{{0, 0, first}, {u.count.first, u.count.second, planes}};
       const std::span<const int> steps = std::span(steps_).subspan(first, planes);
-      iteration_.start(first, steps, f.part(group), u.part(group));
+      iteration_.start(first, steps, u.part(group));
       for (int step = 0; step < steps.front(); ++step) {
         steps_done += iteration_.advance(step);
         if (on_progress_) {
@@ -121,6 +130,7 @@ class Adi final : public Method {
   SourceBalance balance_;
   AdiSplitting splitting_;
   PeacemanRachford iteration_;
+  std::vector<AxisMean> means_;  // of a singular problem
   std::optional<AxisTransform> transform_;
   std::vector<int> steps_;  // for each harmonic
   History history_;

@@ -12,7 +12,8 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 // Takes whole vectors from `i` on, and returns where it stopped.
 template <class Tag>
-HWY_INLINE Index update_run(Tag tag, Index i, Index length, const double* f, double shift, double* r, double* v) {
+HWY_INLINE Index update_run(Tag tag, Index i, Index length, const double* f, double shift,
+                            double* r, double* v) {
   const Index lanes = hn::Lanes(tag);
   for (; i + lanes <= length; i += lanes) {
     const auto next = hn::MulAdd(hn::Set(tag, shift), hn::LoadU(tag, v + i),
@@ -26,7 +27,8 @@ HWY_INLINE Index update_run(Tag tag, Index i, Index length, const double* f, dou
 void next_right_hand_side_kernel(ConstFieldView f, double shift, FieldView r, FieldView v) {
   const Index length = f.count.first;
   for (Index j = 0; length > 0 && j < f.count.second; ++j) {
-    const Index rest = update_run(hn::ScalableTag<double>(), 0, length, &f(0, j), shift, &r(0, j), &v(0, j));
+    const Index rest =
+        update_run(hn::ScalableTag<double>(), 0, length, &f(0, j), shift, &r(0, j), &v(0, j));
     update_run(hn::CappedTag<double, 1>(), rest, length, &f(0, j), shift, &r(0, j), &v(0, j));
   }
 }

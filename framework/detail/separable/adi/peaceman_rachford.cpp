@@ -71,8 +71,7 @@ FieldView PeacemanRachford::planes_of(Buffer<double>& storage, Index planes) {
           {1, row_stride_, row_stride_ * block_.count.second}};
 }
 
-void PeacemanRachford::start(Index first, std::span<const int> steps, ConstFieldView f,
-                             FieldView u) {
+void PeacemanRachford::start(Index first, std::span<const int> steps, FieldView u) {
   first_ = first;
   steps_ = steps;
   source_ = u;
@@ -82,7 +81,7 @@ void PeacemanRachford::start(Index first, std::span<const int> steps, ConstField
   for_each_run(u.count, [&](Index j, Index k) {
     const double across = splitting_.inverse_mass.second[block_.begin.second + j];
     const std::span<double> run = run_of(u, j, k);
-    std::transform(along, along + run.size(), &f(0, j, k), run.begin(),
+    std::transform(along, along + run.size(), run.begin(), run.begin(),
                    [across](double factor, double value) { return across * factor * value; });
     std::ranges::copy(run, &right_hand_side(0, j, k));
     std::ranges::copy(run, &iterate(0, j, k));

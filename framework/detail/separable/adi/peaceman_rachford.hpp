@@ -32,9 +32,9 @@ class PeacemanRachford {
   /// The steps that reduce the residual of a harmonic by `tolerance`.
   int steps_for(Index harmonic, double tolerance) const;
 
-  /// Begins on the harmonics from `first` on, one for each plane of `f`, which `u` may be. They
+  /// Begins on the harmonics from `first` on, whose right-hand sides are the planes of `u`. They
   /// take `steps`, which do not rise from one to the next.
-  void start(Index first, std::span<const int> steps, ConstFieldView f, FieldView u);
+  void start(Index first, std::span<const int> steps, FieldView u);
 
   /// Does step number `step` on those that have not ended, and returns how many they are. The
   /// last step of each puts its solution in `u`.

@@ -30,15 +30,9 @@ OptimalShifts::OptimalShifts(const Interval& h, const Interval& v) : h_(h), v_(v
   breadth_ = pi / 2 * mean_ / arithmetic_geometric_mean(1, ratio_);
 }
 
-OptimalShifts OptimalShifts::singular(const Interval& rest) {
-  OptimalShifts shifts(rest, rest);
-  shifts.singular_ = true;
-  return shifts;
-}
-
 // M steps reduce the error by 4 exp(-pi^2 M / breadth).
 int OptimalShifts::steps(double log_reduction) const {
-  const double exponent = std::log(4.0) + (singular_ ? 2 : 1) * log_reduction;
+  const double exponent = std::log(4.0) + log_reduction;
   return std::max(1, static_cast<int>(std::ceil(breadth_ * exponent / (pi * pi))));
 }
 

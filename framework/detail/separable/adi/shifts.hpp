@@ -20,10 +20,6 @@ class OptimalShifts {
   /// For the spectra of H and V. The sum of their lower ends is positive.
   OptimalShifts(const Interval& h, const Interval& v);
 
-  /// For an H and a V that both lose the constants, and whose other eigenvalues lie in `rest`. An
-  /// error that is constant along one axis meets half of each step, so there are twice as many.
-  static OptimalShifts singular(const Interval& rest);
-
   /// The fewest steps that reduce the error by the factor exp(-`log_reduction`).
   int steps(double log_reduction) const;
 
@@ -33,7 +29,6 @@ class OptimalShifts {
  private:
   Interval h_;
   Interval v_;
-  bool singular_ = false;
   double ratio_ = 1;    // a Moebius map takes both spectra to [ratio_, 1]
   double mean_ = 0;     // the arithmetic-geometric mean of 1 and sqrt(1 - ratio_^2)
   double breadth_ = 0;  // the steps are in proportion to it; it is at most log(4 / ratio_)

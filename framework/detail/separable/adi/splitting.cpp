@@ -55,24 +55,21 @@ std::vector<Interval> spectra(const LineFamily& family, const std::vector<double
   return result;
 }
 
-bool is_singular(const AdiSplitting& splitting) {
-  return std::ranges::all_of(plane_axes, [&](Axis axis) {
-    const LineFamily& family = splitting.lines[axis];
-    return loses_constants(on_harmonic(family, splitting.eigenvalues[0]), family.periodic);
-  });
-}
-
-// Holds the eigenvalues of H and V but their zeros. With one unknown any interval will do.
-Interval nonzero_spectrum(const AdiSplitting& splitting) {
-  Interval rest{std::numeric_limits<double>::infinity(), 0};
+// For the eigenvalues of H and V but their zeros. An axis of one point has no other, and then
+// nothing is left for ADI: a point of the other spectrum asks for one harmless step.
+OptimalShifts shifts_without_means(const AdiSplitting& splitting) {
+  PerAxis<Interval> rest;
   for (const Axis axis : plane_axes) {
     const LineFamily& family = splitting.lines[axis];
     if (family.rows() == 1) continue;
     const AxisMatrix matrix = on_harmonic(family, splitting.eigenvalues[0]);
-    rest.low = std::min(rest.low, eigenvalue(matrix, family.periodic, 1));
-    rest.high = std::max(rest.high, eigenvalue(matrix, family.periodic, family.rows() - 1));
+    rest[axis] = {eigenvalue(matrix, family.periodic, 1),
+                  eigenvalue(matrix, family.periodic, family.rows() - 1)};
   }
-  return rest.high > 0 ? rest : Interval{1, 1};
+  if (rest.first.high > 0 && rest.second.high > 0) return {rest.first, rest.second};
+  const double high = std::max(rest.first.high, rest.second.high);
+  const Interval point = high > 0 ? Interval{high, high} : Interval{1, 1};
+  return {point, point};
 }
 
 // The lowest harmonic has the lowest eigenvalue.
@@ -150,11 +147,17 @@ std::optional<Refusal> measure_norms(AdiSplitting& splitting, const OperatorOutl
 
 }  // namespace
 
+bool AdiSplitting::is_singular() const {
+  return std::ranges::all_of(plane_axes, [&](Axis axis) {
+    return loses_constants(on_harmonic(lines[axis], eigenvalues[0]), lines[axis].periodic);
+  });
+}
+
 std::vector<OptimalShifts> AdiSplitting::shifts() const {
   const std::vector<Interval> h = spectra(lines.first, eigenvalues);
   const std::vector<Interval> v = spectra(lines.second, eigenvalues);
   std::vector<OptimalShifts> result;
-  if (is_singular(*this)) result.push_back(OptimalShifts::singular(nonzero_spectrum(*this)));
+  if (is_singular()) result.push_back(shifts_without_means(*this));
   for (std::size_t k = result.size(); k < eigenvalues.size(); ++k) result.emplace_back(h[k], v[k]);
   return result;
 }
@@ -180,7 +183,7 @@ std::variant<AdiSplitting, Refusal> split_for_adi(const OperatorOutline& outline
         names.third, names.first, names.second)};
   }
   if (const std::optional<Refusal> refusal = measure_norms(splitting, outline)) return *refusal;
-  if (!is_singular(splitting) && !is_definite(splitting)) {
+  if (!splitting.is_singular() && !is_definite(splitting)) {
     return Refusal{
         "it needs a definite operator, and a negative reaction or Robin coefficient makes this one "
         "indefinite"};

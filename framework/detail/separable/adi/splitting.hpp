@@ -26,7 +26,11 @@ struct AdiSplitting {
   /// fall by a factor less, of which this is the logarithm.
   double log_norm_ratio = 0;
 
-  /// The shifts of each harmonic, from the spectra of its H and V.
+  /// Whether H and V of the lowest harmonic both map the constants to zero.
+  bool is_singular() const;
+
+  /// The shifts of each harmonic, from the spectra of its H and V. Those of a singular one are for
+  /// a right-hand side that has lost its means along both axes.
   std::vector<OptimalShifts> shifts() const;
 };
 
