@@ -6,14 +6,6 @@
 namespace linewise::detail {
 namespace {
 
-bool is_constant_inside(const std::vector<double>& values) {
-  const Index n = std::ssize(values);
-  for (Index i = 1; i < n - 1; ++i) {
-    if (!equal_within_rounding(values[i], values[n / 2], n)) return false;
-  }
-  return true;
-}
-
 Coefficient own_rows(const std::vector<double>& whole, const RowSplit& split) {
   return Coefficient::per_row(std::span(whole).subspan(split.first_row(), split.local_rows()));
 }

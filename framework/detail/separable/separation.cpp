@@ -102,17 +102,34 @@ LineFamily line_family(const OperatorOutline& outline, const Roles& roles) {
   return family;
 }
 
+// Every rank takes part in every line, so with under two rows each the lines cost a rank far more
+// than its unknowns do. On a large machine, "auto" then passes on to a method that splits two axes.
+bool gives_way(const OperatorOutline& outline, Index rows, const RankRequest& ranks,
+               const SolverOptions& options) {
+  constexpr int many_ranks = 64;
+  return options.method == "auto" && !ranks.shape && ranks.ranks >= many_ranks &&
+         rows < Index{2} * ranks.ranks &&
+         std::holds_alternative<MethodPlan>(fourier_adi_method().plan(outline, ranks, options));
+}
+
 std::variant<MethodPlan, Refusal> plan(const OperatorOutline& outline, const RankRequest& ranks,
-                                       const SolverOptions& /*options*/) {
+                                       const SolverOptions& options) {
   const std::variant<Roles, Refusal> answer = assign_roles(outline, ranks);
   if (const Refusal* const refusal = std::get_if<Refusal>(&answer)) return *refusal;
   const Roles& roles = std::get<Roles>(answer);
-  MethodPlan result{.lines = LineStructure::toeplitz, .bytes_per_unknown = 1};
+  const Index rows = std::max<Index>(outline.lattice.count[roles.line_axis], 1);
+  if (gives_way(outline, rows, ranks, options)) {
+    return Refusal{fmt::format("it splits {} alone, whose {} points are too few for {} ranks",
+                               outline.axis_names[roles.line_axis], rows, ranks.ranks)};
+  }
+  constexpr double bytes_per_line = 400;  // on each rank, nearly all of it in the line solver
+  MethodPlan result{.lines = LineStructure::toeplitz,
+                    .bytes_per_unknown = bytes_per_line * ranks.ranks / rows};
   result.process_grid[roles.line_axis] = ranks.ranks;
   if (!line_family(outline, roles).is_toeplitz()) {
     result.lines = LineStructure::general;
     result.why_not_toeplitz = why_not_toeplitz(outline, roles.line_axis);
-    result.bytes_per_unknown = sizeof(double);  // the pivots
+    result.bytes_per_unknown += sizeof(double);  // the pivots
   }
   return result;
 }

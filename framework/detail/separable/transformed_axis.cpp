@@ -15,17 +15,21 @@ std::variant<TransformedAxis, NoTransform> find_transform(const OperatorOutline&
   }
 
   const std::string& name = outline.axis_names[axis];
+  const auto refuse = [&](const NoTransform& none) {
+    return is_constant_inside(outline.volume[axis]) ? none
+                                                    : NoTransform{name + " is stretched or radial"};
+  };
   const std::vector<double>& mass = terms[axes_across(axis).front()].weight[axis];
   TransformedAxis found{};
   for (const Axis other : axes_of(dimensions)) {
     if (other == axis) continue;
     const std::optional<double> scale = common_ratio(terms[other].weight[axis], mass);
-    if (!scale) return NoTransform{"the coefficients vary along " + name};
+    if (!scale) return refuse({"the coefficients vary along " + name});
     found.scale[other] = *scale;
   }
   const std::variant<UniformAxis, NoTransform> uniform =
       recognise_uniform_axis(terms[axis].matrix, mass, outline.lattice.periodic[axis], name);
-  if (const NoTransform* const none = std::get_if<NoTransform>(&uniform)) return *none;
+  if (const NoTransform* const none = std::get_if<NoTransform>(&uniform)) return refuse(*none);
   found.uniform = std::get<UniformAxis>(uniform);
   return found;
 }

@@ -18,6 +18,15 @@ inline bool equal_within_rounding(double a, double b, Index count) {
   return std::abs(a - b) <= tolerance * std::max(std::abs(a), std::abs(b));
 }
 
+/// Whether all values but the first and the last are equal.
+inline bool is_constant_inside(std::span<const double> values) {
+  const Index count = std::ssize(values);
+  for (Index i = 1; i < count - 1; ++i) {
+    if (!equal_within_rounding(values[i], values[count / 2], count)) return false;
+  }
+  return true;
+}
+
 /// The c with `values` = c `weights`, if there is one. The weights are positive.
 inline std::optional<double> common_ratio(std::span<const double> values,
                                           std::span<const double> weights) {

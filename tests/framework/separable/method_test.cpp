@@ -289,6 +289,13 @@ TEST(Separation, PutsItsLinesWhereTheyServeBest) {
   EXPECT_EQ(grid_for({uniform(1024), uniform(4)}), (ProcessShape{4, 1, 1}));
 }
 
+TEST(Separation, GivesWayUnderAutoWhenItsAxisIsTooShortForTheRanks) {
+  const Problem cube{Grid({uniform(512), uniform(512), uniform(512)}), {}, {dirichlet}};
+  EXPECT_EQ(choice_for(cube, {}, {128}).method, "separation");
+  EXPECT_EQ(choice_for(cube, {}, {1024}).method, "fourier-adi");
+  EXPECT_EQ(choice_for(cube, {"separation"}, {1024}).plan.process_grid, (ProcessShape{1, 1, 1024}));
+}
+
 TEST(SeparableMethods, SayWhichPropertyFails) {
   const auto expect_refusal = [](const Problem& problem, const SolverOptions& options,
                                  const std::vector<std::string>& words,
@@ -302,7 +309,7 @@ TEST(SeparableMethods, SayWhichPropertyFails) {
   const Problem layered{flat, diffusion(of(Axis::second, layers)), {dirichlet}};
   const Problem poisson{flat, {}, {dirichlet}};
 
-  expect_refusal(two_ways, {"separation"}, {"varies along x", "y has a Robin", "method: adi"});
+  expect_refusal(two_ways, {"separation"}, {"x is stretched", "y has a Robin", "method: adi"});
   EXPECT_EQ(choice_for(two_ways).method, "adi");
   expect_refusal(coupled, {"separation"}, {"needs a separable operator"});
   expect_refusal(coupled, {"adi"}, {"needs a separable operator"});
