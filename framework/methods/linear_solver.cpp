@@ -21,13 +21,16 @@ constexpr int reserved_history = 4096;
 // The verdict on a call of the method that took the norms from `before` to `after`; none if
 // another call, on the new residual, is worth making.
 std::optional<Status> judge(Status reported, const ResidualNorms& before,
-                            const ResidualNorms& after, double tolerance) {
-  if (after.relative <= tolerance) return Status::converged;
+                            const ResidualNorms& after, const Goal& left) {
+  if (after.relative <= left.tolerance) return Status::converged;
   if (!std::isfinite(after.relative)) return Status::diverged;
   const bool fell = after.relative < before.relative / 2 || after.backward < before.backward / 2;
-  if (reported == Status::max_iterations) return reported;
-  if (fell && reported == Status::converged) return std::nullopt;
-  if (after.backward < round_off_level) return Status::round_off;
+  const bool ran_out = reported == Status::max_iterations ||
+                       (reported == Status::converged && left.max_iterations < 1);
+  if (fell && reported == Status::converged && !ran_out) return std::nullopt;
+  const bool may_fall = fell && ran_out && after.backward > epsilon;
+  if (after.backward < round_off_level && !may_fall) return Status::round_off;
+  if (ran_out) return Status::max_iterations;
   return reported == Status::diverged ? Status::diverged : Status::stagnated;
 }
 
@@ -183,8 +186,8 @@ const Result& LinearSolver::solve(ConstFieldView f, FieldView u, Start start) {
     const ResidualNorms before = std::exchange(now, measure(f, u));
     result_.residual_history.back() = now.relative;
     result_.refinements = calls;
-    verdict = judge(reported, before, now, goal_.tolerance);
-    if (!verdict && result_.iterations >= goal_.max_iterations) verdict = Status::max_iterations;
+    verdict =
+        judge(reported, before, now, {goal_.tolerance, goal_.max_iterations - result_.iterations});
   }
   result_.status = *verdict;
   result_.relative_residual = now.relative;

@@ -155,6 +155,12 @@ TEST(LinearSolver, DoesNotTakeAMethodAtItsWord) {
   EXPECT_EQ(run_inexact(0.9, {.max_iterations = 3}).status, Status::max_iterations);
 }
 
+TEST(LinearSolver, RoundOffComesBeforeTheLimitOnIterations) {
+  const SolverOptions one_call{.tolerance = 1e-30, .max_iterations = 1};
+  EXPECT_EQ(run_inexact(1 + 0x1p-52, one_call).status, Status::round_off);
+  EXPECT_EQ(run_inexact(1 + 0x1p-48, one_call).status, Status::max_iterations);
+}
+
 TEST(LinearSolver, AcceptsAResidualThatRoundingKeepsFromFalling) {
   on_ranks({2}, [](MPI_Comm comm) {
     const Distribution distribution(ProcessGrid(comm, {1, 2, 1}), {3, {9, 8, 7}});
