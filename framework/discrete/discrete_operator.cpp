@@ -37,8 +37,9 @@ struct Anchors {
   void add(std::span<const double> values, double sign) {
     double low = least;
     double high = most;
+    const Index length = std::ssize(values);
 #pragma omp simd reduction(min : low) reduction(max : high)
-    for (std::size_t i = 0; i < values.size(); ++i) {
+    for (Index i = 0; i < length; ++i) {
       low = low < sign * values[i] ? low : sign * values[i];
       high = high > sign * values[i] ? high : sign * values[i];
     }

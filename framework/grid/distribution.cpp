@@ -17,16 +17,16 @@ Indices even_block(const ProcessGrid& ranks, const Lattice& lattice) {
 
 // Blocks tile the lattice if they fill each axis, and the ranks of each line agree across it.
 PerAxis<RowSplit> tile(const ProcessGrid& ranks, const Lattice& lattice, const Indices& count) {
-  PerAxis<bool> aligned;
-  PerAxis<Index> total;
+  bool aligned = true;
+  Indices total;
   for (const Axis axis : all_axes) {
-    const auto [inner, outer] = axes_across(axis);
-    const std::array<Index, 2> across{count[inner], count[outer]};
-    std::array<Index, 2> largest{};
-    MPI_Allreduce(across.data(), largest.data(), 2, MPI_INT64_T, MPI_MAX,
-                  ranks.along(axis).handle());
-    MPI_Allreduce(&count[axis], &total[axis], 1, MPI_INT64_T, MPI_SUM, ranks.along(axis).handle());
-    aligned[axis] = across == largest && count[axis] >= 0;
+    MPI_Comm line = ranks.along(axis).handle();
+    MPI_Allreduce(&count[axis], &total[axis], 1, MPI_INT64_T, MPI_SUM, line);
+    for (const Axis across : axes_across(axis)) {
+      Index largest = count[across];
+      MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_INT64_T, MPI_MAX, line);
+      aligned = aligned && count[across] == largest && count[across] >= 0;
+    }
   }
   collectively(ranks.communicator().handle(), [&] {
     for (const Axis axis : all_axes) {
@@ -36,11 +36,11 @@ PerAxis<RowSplit> tile(const ProcessGrid& ranks, const Lattice& lattice, const I
                                      "{}; the counts must add up",
                                      total[axis], static_cast<int>(axis) + 1, lattice.count[axis]));
       }
-      if (!aligned[axis]) {
-        throw InputError("",
-                         "the blocks do not line up; a rank's count along an axis must be 0 or "
-                         "more, and depend on its coordinate along that axis alone");
-      }
+    }
+    if (!aligned) {
+      throw InputError("",
+                       "the blocks do not line up; a rank's count along an axis must be 0 or "
+                       "more, and depend on its coordinate along that axis alone");
     }
   });
   const auto split = [&](Axis axis) -> RowSplit { return {ranks.along(axis), count[axis]}; };
