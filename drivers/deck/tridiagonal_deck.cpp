@@ -45,7 +45,7 @@ std::optional<EndRow> read_end_row(const std::optional<Entry>& section, ValueRea
 TridiagonalDeck read_tridiagonal(const Entry& deck, ValueReader& reader) {
   refuse_elliptic_keys(deck);
   const Entry section = deck.at("tridiagonal");
-  reader.set_variables({"i", "m"}, Axis::second);
+  reader.set_variables({"i", "m"});
   TridiagonalDeck result;
   if (const std::optional<Entry> series = section.find("series")) {
     result.series = reader.whole_number(*series, 1, max_series);

@@ -50,8 +50,8 @@ ValueReader::ValueReader(const Entry& deck, std::filesystem::path folder)
   }
 }
 
-void ValueReader::set_variables(const PerAxis<std::string>& variables, Axis fastest) {
-  formulas_ = {variables, numbers_.constants, fastest};
+void ValueReader::set_variables(const PerAxis<std::string>& variables) {
+  formulas_ = {variables, numbers_.constants};
 }
 
 double ValueReader::number(const Entry& entry) const {

@@ -19,7 +19,7 @@ class ValueReader {
   ValueReader(const Entry& deck, std::filesystem::path folder);
 
   /// Names the arguments of the formulas that `values` reads from now on.
-  void set_variables(const PerAxis<std::string>& variables, Axis fastest = Axis::first);
+  void set_variables(const PerAxis<std::string>& variables);
 
   /// A finite number, which may be a constant formula.
   double number(const Entry& entry) const;

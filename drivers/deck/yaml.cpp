@@ -33,8 +33,8 @@ std::vector<std::string_view> lines_of(std::string_view text) {
   return lines;
 }
 
-// yaml-cpp would take some such lines for a part of the value above them.
-void require_spaces_as_indentation(std::string_view text, const YamlSource& source) {
+// yaml-cpp would take some lines that a tab indents for a part of the value above them.
+void require_yaml_lines(std::string_view text, const YamlSource& source) {
   const std::vector<std::string_view> lines = lines_of(text);
   for (std::size_t i = 0; i < lines.size(); ++i) {
     const std::size_t start = lines[i].find_first_not_of(" \t");
@@ -42,11 +42,24 @@ void require_spaces_as_indentation(std::string_view text, const YamlSource& sour
     if (lines[i].find('\t') < start) {
       throw InputError(place_at(source, i), "a tab indents this line; indent with spaces");
     }
-    if (lines[i].substr(start).starts_with("\u00a0")) {
-      throw InputError(place_at(source, i),
-                       "a no-break space indents this line; indent with plain spaces");
+    if (lines[i].starts_with("```")) {
+      throw InputError(place_at(source, i), "this is a Markdown fence, and not YAML; remove it");
     }
   }
+}
+
+// Text from a web page has no-break spaces where YAML needs plain ones. Inside a word they stay.
+std::string with_plain_spaces(std::string_view text) {
+  constexpr std::string_view no_break_space = "\u00a0";
+  std::string result;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const bool between_words =
+        result.empty() || std::string_view(" \n:,-").find(result.back()) != text.npos;
+    const bool replaced = between_words && text.substr(i).starts_with(no_break_space);
+    result += replaced ? ' ' : text[i];
+    if (replaced) i += no_break_space.size() - 1;
+  }
+  return result;
 }
 
 // A map or a list that has not ended yet.
@@ -308,10 +321,11 @@ void emit(const Node& node, YAML::Emitter& out) {
 }  // namespace
 
 Node parse_yaml(std::string_view text, const YamlSource& source) {
-  require_spaces_as_indentation(text, source);
-  TreeBuilder builder(text, source);
+  const std::string yaml = with_plain_spaces(text);
+  require_yaml_lines(yaml, source);
+  TreeBuilder builder(yaml, source);
   try {
-    std::istringstream stream{std::string(text)};
+    std::istringstream stream(yaml);
     YAML::Parser parser(stream);
     // At a stray comma the parser finds empty documents without end.
     for (int documents = 0; parser.HandleNextDocument(builder); ++documents) {
@@ -319,7 +333,7 @@ Node parse_yaml(std::string_view text, const YamlSource& source) {
         throw InputError(builder.document_place(), "this is not part of a `key: value`; remove it");
     }
   } catch (const YAML::Exception& error) {
-    const std::vector<std::string_view> lines = lines_of(text);
+    const std::vector<std::string_view> lines = lines_of(yaml);
     const std::size_t line = std::min<std::size_t>(std::max(error.mark.line, 0), lines.size() - 1);
     throw InputError(
         located(place_at(source, line), builder.path()),

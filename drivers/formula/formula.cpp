@@ -118,11 +118,7 @@ class Program {
 
 class Formula {
  public:
-  Formula(Tokens tokens, Axis fastest)
-      : fastest_(fastest),
-        others_(axes_across(fastest)),
-        row_factors_(tokens.size()),
-        column_factors_(tokens.size()) {
+  explicit Formula(Tokens tokens) : row_factors_(tokens.size()), column_factors_(tokens.size()) {
     for (std::size_t i = 0; i < tokens.size();) {
       const std::size_t length = starts_factor(tokens, i) ? factor_length(tokens.subspan(i)) : 0;
       if (length > 1 && take_out(tokens.subspan(i, length))) {
@@ -136,8 +132,8 @@ class Formula {
   }
 
   double operator()(const PerAxis<double>& position) {
-    const bool same_row = same_bits(position[others_[0]], position_[others_[0]]) &&
-                          same_bits(position[others_[1]], position_[others_[1]]);
+    const bool same_row =
+        same_bits(position.second, position_.second) && same_bits(position.third, position_.third);
     position_ = position;
     if (!same_row) {
       per_row_.evaluate_all(row_factors_.data());
@@ -151,9 +147,9 @@ class Formula {
   // False if the factor changes both along a row and from row to row.
   bool take_out(Tokens factor) {
     const PerAxis<bool> used = variables_in(factor);
-    if (used[fastest_] && (used[others_[0]] || used[others_[1]])) return false;
-    Program& program = used[fastest_] ? per_column_ : per_row_;
-    per_point_.append((used[fastest_] ? column_factors_ : row_factors_)[program.count()]);
+    if (used.first && (used.second || used.third)) return false;
+    Program& program = used.first ? per_column_ : per_row_;
+    per_point_.append((used.first ? column_factors_ : row_factors_)[program.count()]);
     program.add_formula(factor);
     return true;
   }
@@ -163,7 +159,7 @@ class Formula {
   void recall_column() {
     const std::size_t count = per_column_.count();
     const std::size_t place = next_column_;
-    const double coordinate = position_[fastest_];
+    const double coordinate = position_.first;
     next_column_ += 1 + count;
     if (place < columns_.size() && same_bits(columns_[place], coordinate)) {
       for (std::size_t i = 0; i < count; ++i) column_factors_[i] = columns_[place + 1 + i];
@@ -176,8 +172,6 @@ class Formula {
     std::copy_n(column_factors_.data(), count, &columns_[place + 1]);
   }
 
-  Axis fastest_;
-  std::array<Axis, 2> others_;
   PerAxis<double> position_;
   std::vector<double> row_factors_;
   std::vector<double> column_factors_;
@@ -205,7 +199,7 @@ Values compile_formula(std::string_view text, const Scope& scope) {
   const PerAxis<bool> varies = variables_in(tokens);
   try {
     if (varies == PerAxis<bool>{}) return evaluate_constant(tokens);
-    const std::shared_ptr<Formula> formula = std::make_shared<Formula>(tokens, scope.fastest);
+    const std::shared_ptr<Formula> formula = std::make_shared<Formula>(tokens);
     return Function{[formula](double first, double second, double third) {
                       return (*formula)({first, second, third});
                     },

@@ -17,12 +17,11 @@ inline constexpr std::size_t max_formula_depth = 100;
 struct Scope {
   PerAxis<std::string> variables = {};  ///< the arguments of the function; any may be empty
   std::map<std::string, double> constants = {};
-  Axis fastest = Axis::first;  ///< the argument that changes from call to call; for speed alone
 };
 
 /// A number if the formula has no variable, or else a function that varies with exactly the
-/// variables in it. Its values need not be finite, and one thread may call it at a time. Throws
-/// InputError with no subject.
+/// variables in it. Its values need not be finite, and one thread may call it at a time, best with
+/// the first argument fastest. Throws InputError with no subject.
 Values compile_formula(std::string_view text, const Scope& scope);
 
 /// Throws InputError, with no subject, unless a constant can have this name.

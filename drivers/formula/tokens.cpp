@@ -19,25 +19,11 @@ using Kind = Token::Kind;
 using Spelling = std::pair<std::string_view, std::string_view>;
 
 // What is typed, and what it means. A symbol comes before those that it starts with.
-constexpr std::array<Spelling, 19> operators{{{"**", "^"},
-                                              {"<=", "<="},
-                                              {">=", ">="},
-                                              {"==", "=="},
-                                              {"!=", "!="},
-                                              {"&&", "&&"},
-                                              {"||", "||"},
-                                              {"<", "<"},
-                                              {">", ">"},
-                                              {"+", "+"},
-                                              {"-", "-"},
-                                              {"\u2212", "-"},
-                                              {"*", "*"},
-                                              {"\u00d7", "*"},
-                                              {"\u00b7", "*"},
-                                              {"/", "/"},
-                                              {"^", "^"},
-                                              {"?", "?"},
-                                              {":", ":"}}};
+constexpr std::array<Spelling, 20> operators{
+    {{"**", "^"},     {"<=", "<="},    {">=", ">="},    {"==", "=="}, {"!=", "!="},
+     {"&&", "&&"},    {"||", "||"},    {"<", "<"},      {">", ">"},   {"+", "+"},
+     {"-", "-"},      {"\u2212", "-"}, {"\u2013", "-"}, {"*", "*"},   {"\u00d7", "*"},
+     {"\u00b7", "*"}, {"/", "/"},      {"^", "^"},      {"?", "?"},   {":", ":"}}};
 
 // What other languages have, and what to write here.
 constexpr std::array<Spelling, 11> foreign_symbols{
@@ -170,7 +156,7 @@ class Reader {
   // False if it was only the start of one: a sign, or an opening bracket.
   bool read_operand() {
     if (take("+")) return false;
-    if (take("-") || take("\u2212")) {
+    if (take("-") || take("\u2212") || take("\u2013")) {
       if (!tokens_.empty() && tokens_.back().kind == Kind::negation) {
         tokens_.pop_back();
       } else {

@@ -30,8 +30,7 @@ std::string advice(const SolverOptions& options, const Outcome& outcome) {
   }
   if (outcome.result.status == Status::max_iterations)
     return "raise solver.max_iterations, or loosen solver.tolerance";
-  if (by_multigrid)
-    return has_krylov ? "try sweeps: 2, or krylov: gmres" : "try krylov: auto";
+  if (by_multigrid) return has_krylov ? "try sweeps: 2, or krylov: gmres" : "try krylov: auto";
   return traits.may_be_indefinite
              ? "the reaction may be at a resonance, where there is no solution; change it a little"
              : "check the scale of the coefficients, or try method: multigrid";

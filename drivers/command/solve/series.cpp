@@ -9,8 +9,8 @@
 namespace linewise {
 namespace {
 
-// Rows that lie a multiple of a large power of two apart would compete for the same cache sets.
-Index row_pitch(Index systems) { return systems % 256 == 0 ? systems + 8 : systems; }
+// Systems that lie a multiple of a large power of two apart would compete for the same cache sets.
+Index system_pitch(Index rows) { return rows % 256 == 0 ? rows + 8 : rows; }
 
 // The entries that are stored, in global indices. What does not vary is taken at index 0.
 Box stored_part(const Box& box, Variation variation) {
@@ -98,11 +98,11 @@ Variation matrix_variation(const TridiagonalDeck& deck) {
 
 SeriesArray::SeriesArray(const Box& box, Variation variation) {
   const Indices stored = stored_part(box, variation).count;
-  const Index pitch = row_pitch(stored.second);
-  storage_.resize(std::max<Index>(stored.first, 1) * pitch);
+  const Index pitch = system_pitch(stored.first);
+  storage_.resize(pitch * stored.second);
   view_ = {storage_.data(),
-           {box.count.first, variation.by_row ? pitch : 0},
-           {box.count.second, variation.by_system ? 1 : 0}};
+           {box.count.first, variation.by_row ? 1 : 0},
+           {box.count.second, variation.by_system ? pitch : 0}};
 }
 
 SeriesArray::SeriesArray(const Box& box, const Values& values, const std::string& key,
@@ -112,11 +112,10 @@ SeriesArray::SeriesArray(const Box& box, const Values& values, const std::string
   const Box stored = stored_part(box, variation);
   const Function* function = values.function();
   if (const double* constant = values.constant()) storage_[0] = *constant;
-  if (const GridArray* array = values.array(); array != nullptr && stored.size() > 0) {
-    array->read(stored, {view_.data, stored.count, {view_.rows.stride, 1, 1}});
-  }
-  for (Index row = stored.begin.first; row < stored.end(Axis::first); ++row) {
-    for (Index system = 0; system < stored.count.second; ++system) {
+  if (values.array() != nullptr && stored.size() > 0)
+    values.array()->read(stored, array().part({{}, stored.count}));
+  for (Index system = 0; system < stored.count.second; ++system) {
+    for (Index row = stored.begin.first; row < stored.end(Axis::first); ++row) {
       double& value = view_(row - stored.begin.first, system);
       if (function != nullptr)
         value = function->evaluate(static_cast<double>(row), static_cast<double>(system), 0);

@@ -22,8 +22,8 @@ Variation variation_of(const Values& values, Index series);
 /// Of all the coefficients together; the end rows count only from system to system.
 Variation matrix_variation(const TridiagonalDeck& deck);
 
-/// A number for each row and system of a box, with the systems of a row side by side. What does not
-/// vary is stored once, and has stride 0.
+/// A number for each row and system of a box, with the rows of a system side by side, as the line
+/// solvers like them best. What does not vary is stored once, and has stride 0.
 class SeriesArray {
  public:
   SeriesArray() = default;
@@ -38,6 +38,13 @@ class SeriesArray {
 
   LineView view() { return view_; }
   ConstLineView view() const { return view_; }
+
+  /// The same, as the array [row, system].
+  FieldView array() {
+    return {view_.data,
+            {view_.rows.count, view_.lines.count, 1},
+            {view_.rows.stride, view_.lines.stride, 0}};
+  }
 
  private:
   detail::Buffer<double> storage_;

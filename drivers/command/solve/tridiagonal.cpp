@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace linewise {
@@ -76,11 +77,7 @@ class TridiagonalSolver : public DeckSolver {
   }
 
   DistributedSolution solution() override {
-    const ConstLineView x = solution_.view();
-    return {comm(),
-            SeriesShape{deck_.rows, deck_.series},
-            block_,
-            {x.data, block_.count, {x.rows.stride, 1, 1}}};
+    return {comm(), SeriesShape{deck_.rows, deck_.series}, block_, solution_.array()};
   }
 
   ErrorNorms error_against(const Values& reference) override {
@@ -107,8 +104,8 @@ class TridiagonalSolver : public DeckSolver {
 
   template <class Visit>
   void for_each_entry(Visit&& visit) const {
-    for (Index row = 0; row < block_.count.first; ++row) {
-      for (Index system = 0; system < deck_.series; ++system) visit(row, system);
+    for (Index system = 0; system < deck_.series; ++system) {
+      for (Index row = 0; row < block_.count.first; ++row) visit(row, system);
     }
   }
 
@@ -147,9 +144,12 @@ class TridiagonalSolver : public DeckSolver {
       return deck_.periodic || wrapped == rank + step ? wrapped : MPI_PROC_NULL;
     };
     const int step = end == End::min ? -1 : 1;
-    const double* own = &solution_.view()(end == End::min ? block_.count.first - 1 : 0);
+    std::vector<double> own(deck_.series);
+    for (Index system = 0; system < deck_.series; ++system) {
+      own[system] = solution_.view()(end == End::min ? block_.count.first - 1 : 0, system);
+    }
     const int count = static_cast<int>(deck_.series);
-    MPI_Sendrecv(own, count, MPI_DOUBLE, neighbour(-step), 0, row.data(), count, MPI_DOUBLE,
+    MPI_Sendrecv(own.data(), count, MPI_DOUBLE, neighbour(-step), 0, row.data(), count, MPI_DOUBLE,
                  neighbour(step), 0, comm(), MPI_STATUS_IGNORE);
     return row;
   }
