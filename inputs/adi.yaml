@@ -16,4 +16,4 @@ solver:
   tolerance: 1e-10
 reference:
   solution: exp(x)*sin(2*y) + x*y
-  max_error: 1e-4
+  max_error: 3e-5

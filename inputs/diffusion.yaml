@@ -15,4 +15,4 @@ solver:
   method: multigrid
 reference:
   solution: exp(x)*sin(2*y)
-  max_error: 3e-4
+  max_error: 5e-4

@@ -12,4 +12,4 @@ boundary:
   theta: periodic
 reference:
   solution: exp(r*cos(theta))*sin(2*r*sin(theta))
-  max_error: 3e-3
+  max_error: 5e-4

@@ -13,4 +13,4 @@ solver:
   method: fourier-adi
 reference:
   solution: exp(x)*sin(2*y + 3*z)
-  max_error: 1e-3
+  max_error: 3e-4

@@ -14,4 +14,4 @@ solver:
   method: fourier-multigrid
 reference:
   solution: exp(x)*sin(2*y + 3*z)
-  max_error: 2e-3
+  max_error: 1e-3

@@ -12,4 +12,4 @@ solver:
   method: separation
 reference:
   solution: exp(x)*sin(2*y) + cos(3*x*y)
-  max_error: 1e-4
+  max_error: 3e-5

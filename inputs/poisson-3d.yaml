@@ -15,4 +15,4 @@ solver:
   method: separation
 reference:
   solution: exp(sin(y))*cos(x + z)
-  max_error: 1e-2
+  max_error: 5e-4

@@ -17,4 +17,4 @@ solver:
   tolerance: 1e-11
 reference:
   solution: r^4*z^4
-  max_error: 1e-3
+  max_error: 1e-4

@@ -11,4 +11,4 @@ solver:
   line_solver: dichotomy-toeplitz
 reference:
   solution: 4*(i + 1)*(n - i)/n^2
-  max_error: 1e-9
+  max_error: 1e-12
