@@ -1,0 +1,86 @@
+// Solves the batches of one method with several line solvers on a simulated cluster, checks the
+// answers, and prints a line of JSON for each solver.
+//
+//     n=N lines=L group=G per_message=SECONDS solver=NAME,EXCHANGE,BEFORE,AFTER,PER_NUMBER...
+//
+// A solver is charged BEFORE and AFTER its messages for each line, and PER_NUMBER for each number
+// that it receives, in seconds.
+#include <linewise/drivers/scaling/simulator/arguments.hpp>
+#include <linewise/drivers/scaling/simulator/clock.hpp>
+#include <linewise/linesolvers/detail/choices.hpp>
+
+#include <algorithm>
+#include <array>
+#include <iostream>
+
+namespace linewise::scaling {
+namespace {
+
+struct Contender {
+  std::string name;
+  std::string exchange;
+  double before = 0;
+  double after = 0;
+  double per_number = 0;
+};
+
+void run(const Contender& contender, const std::vector<ShiftedLines>& batches,
+         const RowSplit& split, double per_message) {
+  const LineOptions options{
+      .exchange = detail::choose(detail::exchange_names, contender.exchange, "exchange"),
+      .agree_on_views = false};
+  const std::unique_ptr<LineSolver> solver =
+      builtin_line_solvers().at(contender.name).create(split, options);
+  const Meter fresh{.per_message = per_message,
+                    .per_number_received = contender.per_number,
+                    .works_without_sender = contender.name == "thomas"};
+  Meter& meter = own_meter();
+  std::vector<double> storage;
+  double seconds = 0;
+  enum Figure { error, messages, numbers, set_up_messages };
+  std::array<double, 4> figures{};
+  for (const ShiftedLines& batch : batches) {
+    const LineView values = batch.view(storage, split.local_rows());
+    meter = fresh;
+    solver->factor(batch.matrices());
+    figures[set_up_messages] += meter.messages_sent;
+    batch.fill(values, split);
+
+    meter = fresh;
+    const double start = wait_for_all();
+    spend(contender.before * batch.lines * batch.planes);
+    solver->solve(values);
+    spend(contender.after * batch.lines * batch.planes);
+    seconds += wait_for_all() - start;
+    figures[messages] += meter.messages_sent;
+    figures[numbers] += meter.numbers_sent;
+    figures[error] = std::max(figures[error], batch.error(values, split));
+  }
+  for (double& figure : figures) figure = largest(figure);
+  if (split.communicator().rank() > 0) return;
+  std::cout << R"({"seconds": )" << seconds << R"(, "error": )" << std::min(figures[error], 1e300)
+            << R"(, "messages": )" << figures[messages] << R"(, "numbers": )" << figures[numbers]
+            << R"(, "set_up_messages": )" << figures[set_up_messages] << "}\n";
+}
+
+void run_all(const Arguments& arguments) {
+  const std::vector<ShiftedLines> batches = arguments.batches();
+  const RowSplit split = even_split(arguments.get<Index>("n"));
+  for (const std::string& text : arguments.all("solver")) {
+    Contender contender;
+    if (!(std::istringstream(text) >> contender.name >> contender.exchange >> contender.before >>
+          contender.after >> contender.per_number)) {
+      throw InputError("solver", "give it as solver=NAME,EXCHANGE,BEFORE,AFTER,PER_NUMBER");
+    }
+    run(contender, batches, split, arguments.get<double>("per_message"));
+  }
+}
+
+}  // namespace
+}  // namespace linewise::scaling
+
+int main(int argc, char** argv) {
+  MPI_Init(&argc, &argv);
+  linewise::scaling::run_all({argc, argv});
+  MPI_Finalize();
+}

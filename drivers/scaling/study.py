@@ -1,0 +1,196 @@
+"""The scaling study: what is simulated, and what each line solver is charged for its work."""
+
+import json
+import math
+import sys
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from cluster import Cluster
+
+Figures = dict[str, float]
+Rates = dict[str, list[float]]
+
+RATES_FILE: Path = Path(__file__).with_name("rates.json")
+CLUSTER: Cluster = Cluster()
+RANKS: tuple[int, ...] = tuple(2**k for k in range(5, 13))
+HARMONICS: int = 256  # that stand for all the lines of a batch of separation
+CHUNK: int = 64  # the fewest lines in a chunk of thomas's pipeline
+
+MAIN_SOLVERS: tuple[str, ...] = (
+    "dichotomy-toeplitz,scan",
+    "dichotomy-toeplitz,dichotomy",
+    "partition,scan",
+)
+TUNED: str = "dichotomy-toeplitz,tuned"
+GENERAL: tuple[str, ...] = tuple(
+    f"dichotomy-general,{form}" for form in ("scan", "dichotomy", "tuned")
+)
+THOMAS: str = "thomas,scan"
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Lines of n rows over `ranks` ranks. A `group` of 0 harmonics means separation."""
+
+    n: int
+    ranks: int
+    lines: int
+    group: int = 0
+
+    @property
+    def arguments(self) -> list[str]:
+        return [f"n={self.n}", f"lines={self.lines}", f"group={self.group}"]
+
+    @property
+    def key(self) -> str:
+        return " ".join([*self.arguments, f"rows={self.n // self.ranks}"])
+
+
+def separation(n: int, ranks: int) -> Stage:
+    return Stage(n, ranks, n)
+
+
+def weak(ranks: int) -> Stage:
+    """About 2^20 unknowns a rank."""
+    return separation(ranks * round(1024 / math.sqrt(ranks)), ranks)
+
+
+def fourier_adi(ranks: int) -> Stage:
+    """512^3 on a square process grid. The method keeps 32768 unknowns of a rank in a group."""
+    side: int = math.isqrt(ranks)
+    return Stage(512, side, 512 // side, min(32768 // (512 // side) ** 2, 512))
+
+
+STUDIES: dict[str, dict[int, Stage]] = {
+    "separation, 8192²": {p: separation(8192, p) for p in RANKS},
+    "separation, 65536²": {p: separation(65536, p) for p in RANKS},
+    "separation, 2²⁰ unknowns a rank": {p: weak(p) for p in RANKS},
+    "fourier-adi, 512³": {p: fourier_adi(p) for p in RANKS[1::2]},
+}
+
+
+def calibrate(build: Path) -> None:
+    """Measures the rates on this machine, which should be idle."""
+    program: Path = build / "calibrate"
+    rates: Rates = {}
+    for form in ("dichotomy", "scan", "partition"):
+        arguments: list[str] = ["n=256", "lines=8192", "group=0", f"form={form}"]
+        rates[form] = CLUSTER.run(program, 32, arguments)[0]
+    for key in dict.fromkeys(stage.key for study in STUDIES.values() for stage in study.values()):
+        rates[key] = CLUSTER.run(program, 1, key.split())[0]
+    rows: list[str] = [f'  "{key}": [{a:.3g}, {b:.3g}]' for key, (a, b) in rates.items()]
+    RATES_FILE.write_text("{\n" + ",\n".join(rows) + "\n}\n")
+
+
+@cache
+def rates() -> Rates:
+    return json.loads(RATES_FILE.read_text())
+
+
+def charges(solver: str, stage: Stage) -> tuple[float, float, float]:
+    """Seconds a line before and after the messages, and seconds a number received."""
+    first_pass, second_pass = rates()[stage.key]
+    name, exchange = solver.split(",")
+    if name == "thomas":  # each number that it receives starts one of the two sweeps of a line
+        return 0, 0, second_pass / 2
+    form: str = name if name == "partition" else exchange.replace("tuned", "scan")
+    per_line, per_number = rates()[form]
+    return first_pass + per_line / 2, second_pass + per_line / 2, per_number
+
+
+@dataclass(frozen=True)
+class Simulator:
+    build: Path
+    cluster: Cluster = CLUSTER
+
+    @cache
+    def run(
+        self, stage: Stage, solvers: tuple[str, ...], sample: Stage, magnified: float
+    ) -> dict[str, Figures]:
+        """Solves `sample`, each of whose lines costs as much as `magnified` lines of `stage`."""
+        arguments: list[str] = [*sample.arguments, f"per_message={self.cluster.per_message}"]
+        for solver in solvers:
+            costs: list[str] = [str(cost * magnified) for cost in charges(solver, stage)]
+            arguments.append(f"solver={solver},{','.join(costs)}")
+        found: list[Figures] = self.cluster.run(
+            self.build / "simulate", sample.ranks, arguments, magnified
+        )
+        for solver, figures in zip(solvers, found, strict=True):
+            figures["numbers"] *= magnified
+            if figures["error"] > 1e-8:
+                raise SystemExit(f"{solver} is wrong by {figures['error']} on {sample}")
+        return dict(zip(solvers, found))
+
+    def thinned(self, stage: Stage, solvers: tuple[str, ...]) -> dict[str, Figures]:
+        lines: int = HARMONICS if stage.group == 0 else 2
+        return self.run(stage, solvers, replace(stage, lines=lines), stage.lines / lines)
+
+    def whole(self, stage: Stage, solvers: tuple[str, ...]) -> dict[str, Figures]:
+        return self.run(stage, solvers, stage, 1)
+
+    def pipelined(self, stage: Stage) -> dict[str, Figures]:
+        """Thinning would coarsen thomas's pipeline. So its first two chunks go through all ranks,
+        and each further chunk adds what it adds on two nodes."""
+        if stage.group > 0:
+            return self.whole(stage, (THOMAS,))
+        length: int = max(CHUNK, stage.lines // (8 * stage.ranks))
+
+        def solve(n: int, ranks: int, chunks: int) -> Figures:
+            sample: Stage = Stage(n, ranks, chunks * CHUNK)
+            return self.run(stage, (THOMAS,), sample, length / CHUNK)[THOMAS]
+
+        start: Figures = dict(solve(stage.n, stage.ranks, 2))
+        shorter, longer = solve(64, 32, 8), solve(64, 32, 16)
+        for name in ("seconds", "messages", "numbers"):
+            start[name] += (stage.lines / length - 2) * (longer[name] - shorter[name]) / 8
+        return {THOMAS: start}
+
+    def point(self, stage: Stage, solvers: tuple[str, ...]) -> dict[str, Figures]:
+        return self.thinned(stage, solvers) | self.pipelined(stage)
+
+    def both_axes(self, stage: Stage, solvers: tuple[str, ...]) -> dict[str, Figures]:
+        """A row of the process grid has consecutive ranks. A column shares the link of each of its
+        nodes with the other columns there."""
+        columns: int = min(stage.ranks, self.cluster.ranks_per_node)
+        across: Cluster = replace(
+            self.cluster,
+            ranks_per_node=self.cluster.ranks_per_node // columns,
+            bandwidth=self.cluster.bandwidth / columns,
+        )
+        row: dict[str, Figures] = self.point(stage, solvers)
+        column: dict[str, Figures] = Simulator(self.build, across).point(stage, solvers)
+        return {
+            solver: {name: value + column[solver][name] for name, value in figures.items()}
+            | {"error": max(figures["error"], column[solver]["error"])}
+            for solver, figures in row.items()
+        }
+
+
+def simulate(build: Path, most_ranks: int, everything: bool) -> dict[str, dict[int, dict[str, Figures]]]:
+    """The figures of each study, rank count and solver."""
+    simulator: Simulator = Simulator(build)
+    results: dict[str, dict[int, dict[str, Figures]]] = {}
+    for title, study in STUDIES.items():
+        for ranks, stage in study.items():
+            if ranks > most_ranks:
+                continue
+            print(f"Simulating {title} on {ranks} ranks", file=sys.stderr)
+            # These solve as the main ones do, and their set-up is slow to simulate.
+            solvers: tuple[str, ...] = MAIN_SOLVERS
+            if everything or stage.ranks <= 256:
+                solvers += (TUNED, *GENERAL) if everything or stage.group == 0 else (TUNED,)
+            results.setdefault(title, {})[ranks] = (
+                simulator.both_axes(stage, solvers) if stage.group else simulator.point(stage, solvers)
+            )
+
+    check: Stage = separation(8192, min(128, most_ranks))
+    results["separation, 8192², not thinned"] = {
+        check.ranks: simulator.whole(check, (*MAIN_SOLVERS, THOMAS))
+    }
+    spread: Stage = separation(8192, min(1024, most_ranks))
+    results["separation, 8192², one rank a node"] = {
+        spread.ranks: Simulator(build, replace(CLUSTER, ranks_per_node=1)).thinned(spread, MAIN_SOLVERS)
+    }
+    return results

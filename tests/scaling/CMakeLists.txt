@@ -1,0 +1,1 @@
+linewise_add_gtest(NAME messages RANKS 32 SOURCES messages_test.cpp LIBRARIES linewise_traffic)
