@@ -18,7 +18,7 @@ if options.calibrate:
     study.calibrate(options.build)
     print(f"Wrote {study.RATES_FILE}")
 else:
-    results: dict[str, report.Study] = study.simulate(options.build, options.ranks, options.all)
+    results: dict[str, study.Study] = study.simulate(options.build, options.ranks, options.all)
     (options.build / "scaling.json").write_text(json.dumps(results, indent=1))
     for title, figures in results.items():
         print(report.table(title, figures))

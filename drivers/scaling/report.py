@@ -5,10 +5,9 @@ from pathlib import Path
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
-from study import CLUSTER, MAIN_SOLVERS, STUDIES, THOMAS, Figures, Stage, rates
-
-Study = dict[int, dict[str, Figures]]
+from study import CLUSTER, MAIN_SOLVERS, STUDIES, THOMAS, Stage, Study, rates
 
 
 def label(solver: str) -> str:
@@ -67,7 +66,10 @@ def plot(results: dict[str, Study], path: Path) -> None:
         axes.set(title=title, xlabel="ranks", ylabel="simulated ms")
         axes.set_xticks(ranks, [str(p) for p in ranks])
         axes.set_xticks([], minor=True)
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.set_yticks([], minor=True)
         axes.grid(alpha=0.3)
-    figure.axes[1].legend()
+    figure.axes[2].legend(loc="upper left", fontsize="small")
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "linewise"}):
         figure.savefig(path, metadata={"Date": None})

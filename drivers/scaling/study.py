@@ -10,6 +10,7 @@ from pathlib import Path
 from cluster import Cluster
 
 Figures = dict[str, float]
+Study = dict[int, dict[str, Figures]]  # by rank count and solver
 Rates = dict[str, list[float]]
 
 RATES_FILE: Path = Path(__file__).with_name("rates.json")
@@ -168,10 +169,10 @@ class Simulator:
         }
 
 
-def simulate(build: Path, most_ranks: int, everything: bool) -> dict[str, dict[int, dict[str, Figures]]]:
+def simulate(build: Path, most_ranks: int, everything: bool) -> dict[str, Study]:
     """The figures of each study, rank count and solver."""
     simulator: Simulator = Simulator(build)
-    results: dict[str, dict[int, dict[str, Figures]]] = {}
+    results: dict[str, Study] = {}
     for title, study in STUDIES.items():
         for ranks, stage in study.items():
             if ranks > most_ranks:
@@ -182,7 +183,9 @@ def simulate(build: Path, most_ranks: int, everything: bool) -> dict[str, dict[i
             if everything or stage.ranks <= 256:
                 solvers += (TUNED, *GENERAL) if everything or stage.group == 0 else (TUNED,)
             results.setdefault(title, {})[ranks] = (
-                simulator.both_axes(stage, solvers) if stage.group else simulator.point(stage, solvers)
+                simulator.both_axes(stage, solvers)
+                if stage.group > 0
+                else simulator.point(stage, solvers)
             )
 
     check: Stage = separation(8192, min(128, most_ranks))
@@ -190,7 +193,8 @@ def simulate(build: Path, most_ranks: int, everything: bool) -> dict[str, dict[i
         check.ranks: simulator.whole(check, (*MAIN_SOLVERS, THOMAS))
     }
     spread: Stage = separation(8192, min(1024, most_ranks))
+    unshared: Simulator = Simulator(build, replace(CLUSTER, ranks_per_node=1))
     results["separation, 8192², one rank a node"] = {
-        spread.ranks: Simulator(build, replace(CLUSTER, ranks_per_node=1)).thinned(spread, MAIN_SOLVERS)
+        spread.ranks: unshared.thinned(spread, MAIN_SOLVERS)
     }
     return results

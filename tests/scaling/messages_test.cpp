@@ -90,7 +90,6 @@ TEST(Messages, GrowWithTheLogarithmOfTheRanks) {
         const Traffic set_up = batch.factor(*solver, comm);
         const Traffic solve = batch.solve(*solver, split);
         EXPECT_EQ(set_up.new_communicators + solve.new_communicators, 0);
-        // One more message to each rank would break either bound.
         EXPECT_LE(set_up.messages, name == "dichotomy-toeplitz" ? 0 : 10 * log);
         EXPECT_GT(solve.messages, 0);
         EXPECT_LE(solve.messages, log * log);
