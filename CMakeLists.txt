@@ -2,8 +2,10 @@ cmake_minimum_required(VERSION 3.21)
 project(linewise VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Elliptic solvers on structured grids, built on distributed line solves")
 
+include(CMakeDependentOption)
 option(LINEWISE_LINESOLVERS_ONLY "Build the line solvers alone: MPI and Highway, no Trilinos" OFF)
-option(LINEWISE_BUILD_COMMAND "Build the linewise command" ${PROJECT_IS_TOP_LEVEL})
+cmake_dependent_option(LINEWISE_BUILD_COMMAND "Build the linewise command" ${PROJECT_IS_TOP_LEVEL}
+                       "NOT LINEWISE_LINESOLVERS_ONLY" OFF)
 option(LINEWISE_BUILD_TESTS "Build the tests and the examples" ${PROJECT_IS_TOP_LEVEL})
 option(LINEWISE_INSTALL "Make the rules for installing and packaging" ${PROJECT_IS_TOP_LEVEL})
 set(LINEWISE_FORTRAN AUTO CACHE STRING "Build the Fortran modules: ON, OFF or AUTO")
@@ -33,8 +35,8 @@ add_subdirectory(linesolvers)
 if(NOT LINEWISE_LINESOLVERS_ONLY)
   add_subdirectory(framework)
   add_subdirectory(operators)
-  add_subdirectory(drivers)
 endif()
+add_subdirectory(drivers)
 
 if(LINEWISE_BUILD_TESTS)
   add_subdirectory(tests)

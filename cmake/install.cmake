@@ -54,6 +54,6 @@ if(TARGET linewise)
   install(TARGETS linewise)
   install(DIRECTORY inputs DESTINATION ${CMAKE_INSTALL_DATADIR}/linewise
           PATTERN CMakeLists.txt EXCLUDE)
-  install(FILES README.md TYPE DOC)
+  install(FILES README.md TYPE DOC OPTIONAL)
   install(DIRECTORY docs TYPE DOC)
 endif()

@@ -5,6 +5,7 @@ find_package(hwy 1.0 REQUIRED)
 linewise_add_layer(framework
   detail/neighbours.cpp detail/norms.cpp detail/process_shape.cpp detail/run_kernels.cpp
   detail/stopwatch.cpp
+  detail/option_text.cpp
   discrete/detail/stencil_product.cpp discrete/discrete_operator.cpp
   discrete/separable_operator.cpp discrete/stencil_operator.cpp
   grid/distribution.cpp grid/field.cpp grid/field_view.cpp grid/process_grid.cpp

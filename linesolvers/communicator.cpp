@@ -8,6 +8,9 @@ void require_usable(MPI_Comm comm) {
   int initialized = 0;
   MPI_Initialized(&initialized);
   if (initialized == 0) throw InputError("", "MPI is not running; call MPI_Init first");
+  int finalized = 0;
+  MPI_Finalized(&finalized);
+  if (finalized != 0) throw InputError("", "MPI has ended; call MPI_Finalize last");
   if (comm == MPI_COMM_NULL) {
     throw InputError("", "the communicator is MPI_COMM_NULL; call from its member ranks only");
   }

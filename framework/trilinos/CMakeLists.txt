@@ -1,1 +1,2 @@
-target_sources(linewise_framework PRIVATE ../detail/option_text.cpp)
+target_sources(linewise_framework PRIVATE
+  crs_matrix.cpp parameters.cpp detail/assembled_system.cpp detail/natural_order.cpp)

@@ -34,7 +34,7 @@ void linewise_lines_destroy(linewise_lines** lines);
  *
  *   name          values (the first is the default)
  *   line_solver   auto, thomas, dichotomy-general, dichotomy-toeplitz, partition
- *   exchange      how the dichotomy solvers sum across ranks: dichotomy, scan, tuned
+ *   exchange      how the dichotomy solvers sum across ranks: scan, dichotomy, tuned
  *   periodic      false, true
  *   centre        what the middle coefficient is: diagonal, row_sum (lower + diagonal + upper) */
 int linewise_lines_set_option(linewise_lines* lines, const char* name, const char* value);

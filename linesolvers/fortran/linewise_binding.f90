@@ -56,21 +56,37 @@ contains
     rank (0)
       array%data = c_loc(values)
     rank (1)
-      array%data = c_loc(values(1))
-      neighbour(1) = c_loc(values(next(1)))
+      call locate_1d(values)
     rank (2)
-      array%data = c_loc(values(1, 1))
-      neighbour(1) = c_loc(values(next(1), 1))
-      neighbour(2) = c_loc(values(1, next(2)))
+      call locate_2d(values)
     rank (3)
-      array%data = c_loc(values(1, 1, 1))
-      neighbour(1) = c_loc(values(next(1), 1, 1))
-      neighbour(2) = c_loc(values(1, next(2), 1))
-      neighbour(3) = c_loc(values(1, 1, next(3)))
+      call locate_3d(values)
     end select
     do axis = 1, rank(values)
       if (next(axis) == 2) array%shape%stride(axis) = distance(array%data, neighbour(axis))
     end do
+
+  contains
+
+    ! These count from 1 for any argument. Within `select rank`, gfortran 12 counts the entries of
+    ! an expression from 0.
+    subroutine locate_1d(a)
+      real(c_double), intent(in), target :: a(:)
+      array%data = c_loc(a(1))
+      neighbour(1) = c_loc(a(next(1)))
+    end subroutine
+
+    subroutine locate_2d(a)
+      real(c_double), intent(in), target :: a(:, :)
+      call locate_1d(a(:, 1))
+      neighbour(2) = c_loc(a(1, next(2)))
+    end subroutine
+
+    subroutine locate_3d(a)
+      real(c_double), intent(in), target :: a(:, :, :)
+      call locate_2d(a(:, :, 1))
+      neighbour(3) = c_loc(a(1, 1, next(3)))
+    end subroutine
   end function
 
   integer(c_int64_t) function distance(from, to)

@@ -127,7 +127,8 @@ contains
     character(*), intent(in) :: end
     real(c_double), intent(in) :: lower, centre, upper
     integer, intent(out), optional :: status
-    call report(linewise_lines_set_end_row(self%handle, c_string(end), lower, centre, upper), status)
+    call report(linewise_lines_set_end_row(self%handle, c_string(end), lower, centre, upper), &
+                status)
   end subroutine
 
   ! `shift` is a scalar, or has the axes of the block but for that of the lines.

@@ -169,8 +169,8 @@ contains
     integer, intent(in) :: axis
     real(c_double), intent(in) :: coordinates(:)
     integer, intent(out), optional :: status
-    call report(linewise_poisson_set_grid_lines(self%handle, axis - 1, &
-                                                size(coordinates, 1, c_int64_t), coordinates), status)
+    call report(linewise_poisson_set_grid_lines( &
+                self%handle, axis - 1, size(coordinates, 1, c_int64_t), coordinates), status)
   end subroutine
 
   subroutine set_reaction(self, reaction, status)

@@ -1,0 +1,212 @@
+// The C interface of the Poisson solver, on quadratics, which the discretisation has exactly.
+#include <linewise/linesolvers/index.hpp>
+#include <linewise/operators/c/poisson.h>
+
+#include <cmath>
+
+#include "interfaces/support.hpp"
+#include "support/allocations.hpp"
+#include "support/ranks.hpp"
+
+namespace linewise::test {
+namespace {
+
+// A solver for 12 x 9 cells, or 12 x 9 x 6.
+struct Handle {
+  Handle(MPI_Comm comm, int dimensions) {
+    expect_ok(linewise_poisson_create(comm, dimensions, Point{12, 9, 6}.data(), &poisson));
+  }
+  Handle(const Handle&) = delete;
+  Handle& operator=(const Handle&) = delete;
+  ~Handle() { linewise_poisson_destroy(&poisson); }
+
+  void set_up() {
+    expect_ok(linewise_poisson_set_up(poisson));
+    expect_ok(linewise_poisson_get_block(poisson, begin.data(), count.data()));
+  }
+
+  int solve(GhostedArray& source, GhostedArray& solution) const {
+    return linewise_poisson_solve(poisson, source.data(), source.shape(), solution.data(),
+                                  solution.shape());
+  }
+
+  // Solves for a constant source.
+  int solve(double source, GhostedArray& values) const {
+    for (const Point& at : values.points()) values[at] = source;
+    return solve(values, values);
+  }
+
+  double number(const char* name) const {
+    double value = NAN;
+    expect_ok(linewise_poisson_get_number(poisson, name, &value));
+    return value;
+  }
+
+  linewise_poisson* poisson = nullptr;
+  Point begin{};
+  Point count{1, 1, 1};
+};
+
+// u = time (x^2 + y z + x y + z) on [1, 3] x [0, 1] x [0, 1], with x stretched and a reaction of 2.
+void solve_a_time_step(Handle& handle, const std::vector<double>& x, double time) {
+  const auto exact = [&](Index i, double y, double z) {
+    return time * (x[i] * x[i] + y * z + x[i] * y + z);
+  };
+  const auto y_of = [&](Index j) { return (handle.begin[1] + j) / 9.0; };
+  const auto z_of = [&](Index k) { return (handle.begin[2] + k) / 6.0; };
+  const auto give = [&](const char* side, int inner, int outer, const auto& value) {
+    GhostedArray values({handle.count[inner], handle.count[outer], 1}, true);
+    for (const Point& at : values.points()) values[at] = value(at[0], at[1]);
+    expect_ok(
+        linewise_poisson_set_boundary_values(handle.poisson, side, values.data(), values.shape()));
+  };
+  const Index i0 = handle.begin[0];
+  give("x_min", 1, 2, [&](Index j, Index k) { return exact(0, y_of(j), z_of(k)); });
+  give("x_max", 1, 2, [&](Index j, Index) { return time * (6 + y_of(j)); });
+  give("y_min", 0, 2, [&](Index i, Index k) { return exact(i0 + i, 0, z_of(k)); });
+  give("y_max", 0, 2, [&](Index i, Index k) { return exact(i0 + i, 1, z_of(k)); });
+  give("z_min", 0, 1, [&](Index i, Index j) { return exact(i0 + i, y_of(j), 0); });
+  give("z_max", 0, 1,
+       [&](Index i, Index j) { return 2 * exact(i0 + i, y_of(j), 1) + 3 * time * (y_of(j) + 1); });
+
+  GhostedArray f(handle.count, true), u(handle.count, false);
+  const auto exact_at = [&](const Point& at) {
+    return exact(i0 + at[0], y_of(at[1]), z_of(at[2]));
+  };
+  for (const Point& at : f.points()) f[at] = 2 * exact_at(at) - 2 * time;
+  expect_ok(handle.solve(f, u));
+  for (const Point& at : u.points()) EXPECT_NEAR(u[at], exact_at(at), 1e-8);
+  EXPECT_TRUE(u.ghosts_untouched());
+}
+
+TEST(CPoisson, TakesStretchingAReactionAndChangingBoundaryValuesOnTheUsersBlocks) {
+  on_ranks({1, 6}, [](MPI_Comm comm) {
+    Handle handle(comm, 3);
+    linewise_poisson* const poisson = handle.poisson;
+    std::vector<double> x(13);
+    for (int i = 0; i <= 12; ++i) x[i] = 1 + i * (i + 12) / 144.0;
+    expect_ok(linewise_poisson_set_grid_lines(poisson, 0, 13, x.data()));
+    expect_ok(linewise_poisson_set_reaction(poisson, 2));
+    expect_ok(linewise_poisson_set_option(poisson, "tolerance", "1e-12"));
+    expect_ok(linewise_poisson_set_boundary(poisson, "all", "dirichlet"));
+    expect_ok(linewise_poisson_set_boundary(poisson, "x_max", "neumann"));
+    expect_ok(linewise_poisson_set_robin_boundary(poisson, "z_max", 2, 3));
+    // The first ranks along x hold a Dirichlet side and nothing else.
+    const std::array<int, 3> ranks{3, 2, 1}, place{rank_in(comm) / 2, rank_in(comm) % 2, 0};
+    const Point points{Point{1, 7, 5}[place[0]], place[1] == 0 ? 3 : 7, 7};
+    if (size_of(comm) == 6) {
+      expect_ok(
+          linewise_poisson_set_decomposition(poisson, ranks.data(), place.data(), points.data()));
+    }
+    handle.set_up();
+    EXPECT_EQ(handle.count, size_of(comm) == 6 ? points : (Point{13, 10, 7}));
+    solve_a_time_step(handle, x, 1);
+    solve_a_time_step(handle, x, -0.5);
+  });
+}
+
+TEST(CPoisson, SolvesASingularProblemWithNoAllocation) {
+  on_ranks({3}, [](MPI_Comm comm) {
+    Handle handle(comm, 2);
+    const double slope = 4;
+    expect_ok(linewise_poisson_set_option(handle.poisson, "layout", "cell"));
+    expect_ok(linewise_poisson_set_extent(handle.poisson, 1, -2, 2));
+    expect_ok(linewise_poisson_set_boundary(handle.poisson, "x", "periodic"));
+    expect_ok(linewise_poisson_set_boundary(handle.poisson, "y", "neumann"));
+    expect_ok(linewise_poisson_set_boundary_values(handle.poisson, "y", &slope, nullptr));
+    handle.set_up();
+    GhostedArray u(handle.count, true);
+    const auto step = [&] { expect_ok(handle.solve(5, u)); };
+    EXPECT_EQ(allocations_in(step), 0);
+    EXPECT_NEAR(handle.number("source_shift"), 7, 1e-12);  // u = y^2 has the source -2
+    const double h = 4.0 / 9, mean = 4.0 / 3 - h * h / 12;
+    for (const Point& at : u.points()) {
+      EXPECT_NEAR(u[at], std::pow(-2 + h * (handle.begin[1] + at[1] + 0.5), 2) - mean, 1e-12);
+    }
+  });
+}
+
+TEST(CPoisson, LeavesTheAxisOfAPipeWithoutACondition) {
+  on_ranks({2}, [](MPI_Comm comm) {
+    Handle handle(comm, 2);
+    expect_ok(linewise_poisson_set_option(handle.poisson, "geometry", "axisymmetric"));
+    expect_ok(linewise_poisson_set_boundary(handle.poisson, "r", "dirichlet"));
+    expect_ok(linewise_poisson_set_boundary(handle.poisson, "z", "periodic"));
+    handle.set_up();
+    GhostedArray u(handle.count, false);
+    expect_ok(handle.solve(4, u));
+    for (const Point& at : u.points()) {
+      EXPECT_NEAR(u[at], 1 - std::pow((handle.begin[0] + at[0]) / 12.0, 2), 1e-12);
+    }
+    expect_ok(linewise_poisson_set_boundary(handle.poisson, "r_min", "dirichlet"));
+    expect_refusal(linewise_poisson_set_up(handle.poisson), "r_min");
+  });
+}
+
+TEST(CPoisson, ReportsAMissedToleranceAndGoesOnFromThere) {
+  on_ranks({2}, [](MPI_Comm comm) {
+    Handle handle(comm, 2);
+    expect_ok(linewise_poisson_set_boundary(handle.poisson, "all", "dirichlet"));
+    expect_ok(linewise_poisson_set_option(handle.poisson, "method", "multigrid"));
+    expect_ok(linewise_poisson_set_option(handle.poisson, "max_iterations", "1"));
+    handle.set_up();
+    GhostedArray u(handle.count, false);
+    EXPECT_EQ(handle.solve(1, u), LINEWISE_NOT_CONVERGED);
+    EXPECT_NE(std::string(linewise_last_error()).find("max_iterations"), std::string::npos);
+    EXPECT_EQ(handle.number("iterations"), 1);
+    const double residual = handle.number("relative_residual");
+    expect_ok(linewise_poisson_set_option(handle.poisson, "start", "previous"));
+    handle.solve(1, u);
+    EXPECT_LT(handle.number("relative_residual"), residual / 2);
+    const char* method = "";
+    expect_ok(linewise_poisson_get_text(handle.poisson, "method", &method));
+    EXPECT_STREQ(method, "multigrid");
+  });
+}
+
+TEST(CPoisson, RefusesABadDescription) {
+  on_ranks({2}, [](MPI_Comm comm) {
+    Handle handle(comm, 2);
+    linewise_poisson* const poisson = handle.poisson;
+    linewise_poisson* other = poisson;
+    expect_refusal(linewise_poisson_create(comm, 1, handle.count.data(), &other), "2 or 3");
+    EXPECT_EQ(other, nullptr);
+    expect_refusal(linewise_poisson_set_option(poisson, "layuot", "cell"), "mean 'layout'");
+    expect_refusal(linewise_poisson_set_option(poisson, "tolerance", "1e-8x"), "number");
+    expect_refusal(linewise_poisson_set_option(poisson, "sweeps", "1.5"), "whole number");
+    expect_refusal(linewise_poisson_set_extent(poisson, 2, 0, 1), "2 axes");
+    expect_refusal(linewise_poisson_set_grid_lines(poisson, 0, 12, nullptr), "12 cells");
+    expect_refusal(linewise_poisson_set_boundary(poisson, "z_min", "neumann"), "y_max");
+    expect_refusal(linewise_poisson_set_boundary(poisson, "all", "newman"), "mean 'neumann'");
+    expect_ok(linewise_poisson_set_boundary(poisson, "x", "dirichlet"));
+    expect_refusal(linewise_poisson_set_up(poisson), "boundary.y_min");
+    expect_ok(linewise_poisson_set_boundary(poisson, "y", "dirichlet"));
+    expect_ok(linewise_poisson_set_extent(poisson, 0, 0, rank_in(comm) == 1 ? -1 : 1));
+    expect_refusal(linewise_poisson_set_up(poisson), "grid.x.to");
+  });
+}
+
+TEST(CPoisson, RefusesToSolveWithWhatIsStale) {
+  on_ranks({2}, [](MPI_Comm comm) {
+    Handle handle(comm, 2);
+    linewise_poisson* const poisson = handle.poisson;
+    const auto split = [&](const std::array<int, 2>& ranks) {
+      expect_ok(linewise_poisson_set_decomposition(poisson, ranks.data(), nullptr, nullptr));
+      handle.set_up();
+      return GhostedArray(handle.count, false);
+    };
+    expect_ok(linewise_poisson_set_boundary(poisson, "all", "dirichlet"));
+    GhostedArray u = split({2, 1}), wall({handle.count[0], 1, 1}, false), small({2, 2, 1}, false);
+    expect_refusal(handle.solve(1, small), "block");
+    expect_refusal(linewise_poisson_set_boundary_values(poisson, "x", wall.data(), wall.shape()),
+                   "10 x 1");
+    expect_ok(linewise_poisson_set_boundary_values(poisson, "y", wall.data(), wall.shape()));
+    expect_ok(linewise_poisson_set_reaction(poisson, 1));
+    expect_refusal(handle.solve(1, u), "set it up first");
+    u = split({1, 2});
+    expect_refusal(handle.solve(1, u), "give the values again");
+  });
+}
+
+}  // namespace
+}  // namespace linewise::test

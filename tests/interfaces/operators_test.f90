@@ -1,0 +1,67 @@
+! The Fortran module of the Poisson solver, for a user of `mpi_f08`. Runs on 4 ranks.
+! The solution is x^2 + x y, which the discretisation has exactly.
+program operators_test
+  use, intrinsic :: iso_fortran_env, only: dp => real64
+  use mpi_f08
+  use linewise
+  use checks
+  implicit none
+
+  type(MPI_Comm) :: cartesian
+  type(linewise_poisson) :: poisson
+  real(dp) :: x(13), y(10), exact(13, 10), u(0:14, 0:11), f(13, 10)
+  integer :: rank, place(2), points(2), lo(2), hi(2), i, status
+
+  call MPI_Init()
+  call MPI_Cart_create(MPI_COMM_WORLD, 2, [2, 2], [.false., .false.], .false., cartesian)
+  call MPI_Comm_rank(cartesian, rank)
+  call MPI_Cart_coords(cartesian, rank, 2, place)
+  points = merge([4, 7], [9, 3], place == 0)
+  x = [(1 + i * (i + 12) / 144.0_dp, i = 0, 12)]
+  y = [(-1 + i / 3.0_dp, i = 0, 9)]
+  exact = spread(x, 2, 10) * (spread(x, 2, 10) + spread(y, 1, 13))
+  f = 3 * exact - 2
+
+  call poisson%create(cartesian, [12, 9])
+  call poisson%set_grid_lines(1, x)
+  call poisson%set_extent(2, -1.0_dp, 2.0_dp)
+  call poisson%set_reaction(3.0_dp)
+  call poisson%set_boundary('all', 'dirichlet')
+  call poisson%set_robin_boundary('y_max', 1.0_dp, 2.0_dp)
+  call poisson%set_option('tolerance', 1e-12_dp)
+  call poisson%set_option('method', 'adi')
+
+  call poisson%set_decomposition([4])
+  call poisson%set_up(status)
+  call expect_refusal(status, 'process_grid')
+  call poisson%set_decomposition([2, 2], place, points)
+  call poisson%set_up()
+  call poisson%get_block(lo, hi)
+  call expect(all(lo == merge([1, 1], [5, 8], place == 0)), 'the block starts where it was put')
+  call expect(all(hi - lo + 1 == points), 'the block has the size that it was given')
+
+  call poisson%set_boundary_values('x_min', exact(1, lo(2):hi(2)))
+  call poisson%set_boundary_values('x_max', exact(13, lo(2):hi(2)))
+  call poisson%set_boundary_values('y_min', exact(lo(1):hi(1), 1))
+  call poisson%set_boundary_values('y_max', exact(lo(1):hi(1), 10) + 2 * x(lo(1):hi(1)))
+  u = -1e30_dp
+  call poisson%solve(f(lo(1):hi(1), lo(2):hi(2)), u(lo(1):hi(1), lo(2):hi(2)))
+  call expect(all(abs(u(lo(1):hi(1), lo(2):hi(2)) - exact(lo(1):hi(1), lo(2):hi(2))) < 1e-9_dp), &
+              'the solution is right')
+  call expect(count(u > -1e30_dp) == product(points), 'the ghosts are untouched')
+  call expect(poisson%get_text('method') == 'adi', 'the method is that asked for')
+  call expect(poisson%get_number('relative_residual') <= 1e-12_dp, 'the tolerance is met')
+
+  call poisson%solve(u, status)
+  call expect_refusal(status, 'block')
+
+  call poisson%set_option('max_iterations', 2)
+  call poisson%set_option('tolerance', 1e-6)
+  call poisson%set_up()
+  call poisson%set_boundary_values('all', 0.0_dp)
+  call poisson%solve(f(lo(1):hi(1), lo(2):hi(2)), status)
+  call expect(status == linewise_not_converged, 'two iterations are too few')
+
+  call MPI_Finalize()
+  call poisson%destroy()
+end program
