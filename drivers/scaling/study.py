@@ -94,8 +94,8 @@ def charges(solver: str, stage: Stage) -> tuple[float, float, float]:
     """Seconds a line before and after the messages, and seconds a number received."""
     first_pass, second_pass = rates()[stage.key]
     name, exchange = solver.split(",")
-    if name == "thomas":  # each number that it receives starts one of the two sweeps of a line
-        return 0, 0, second_pass / 2
+    if name == "thomas":  # it sweeps a line as it receives that line's three numbers
+        return 0, 0, second_pass / 3
     form: str = name if name == "partition" else exchange.replace("tuned", "scan")
     per_line, per_number = rates()[form]
     return first_pass + per_line / 2, second_pass + per_line / 2, per_number

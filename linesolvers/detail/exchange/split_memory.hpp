@@ -5,8 +5,8 @@
 #include <linewise/linesolvers/index.hpp>
 #include <linewise/linesolvers/line_solver.hpp>
 
-#include <compare>
 #include <map>
+#include <tuple>
 #include <vector>
 
 namespace linewise::detail {
@@ -17,14 +17,9 @@ struct RowRange {
   Index end = 0;
 };
 
-/// Batches of one class cost an exchange about the same. Counts go by their binary logarithms.
-struct BatchClass {
-  int lines = 0;
-  int matrices = 0;
-  bool periodic = false;
-
-  friend std::strong_ordering operator<=>(const BatchClass&, const BatchClass&) = default;
-};
+/// Batches of one class cost an exchange about the same. It is the binary digits in the counts of
+/// lines and of matrices, and whether the lines are periodic.
+using BatchClass = std::tuple<int, int, bool>;
 
 struct SplitMemory {
   /// Collective, in ceil(log2 p) steps.
