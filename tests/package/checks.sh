@@ -33,7 +33,7 @@ check_project() {
     "$cmake" -S "$name" -B "$name/build" -DEXAMPLE="$source" -DLANGUAGE="$language" \
       -DCOMPONENT="$component" "$@" &&
       "$cmake" --build "$name/build" --parallel "$(getconf _NPROCESSORS_ONLN)"
-  } >log 2>&1 || fail "$(cat log)"
+  } >"$name.log" 2>&1 || fail "$(cat "$name.log")"
   check_numbers "$name" "$name/build/example"
 }
 
@@ -43,13 +43,17 @@ check_install() {
   [ -z "$(find "$prefix/include" -name detail)" ] || fail "A detail folder is installed"
   if grep -rlF --include='*.cmake' "$source_dir" "$prefix"; then fail "These name the checkout"; fi
 
-  if [ -d "$prefix/include/linewise/operators" ]; then
-    check_project poisson poisson.cpp CXX operators "$found" "$headers"
-    check_project poisson_c poisson.c C operators "$found" "$headers"
-  else
-    check_project heat_adi heat_adi.cpp CXX linesolvers "$found" "$headers"
-    check_project spline spline.c C linesolvers "$found" "$headers"
-  fi
+  # Configuring uses one core, so the Fortran projects are checked beside the others.
+  {
+    if [ -d "$prefix/include/linewise/operators" ]; then
+      check_project poisson poisson.cpp CXX operators "$found" "$headers"
+      check_project poisson_c poisson.c C operators "$found" "$headers"
+    else
+      check_project heat_adi heat_adi.cpp CXX linesolvers "$found" "$headers"
+      check_project spline spline.c C linesolvers "$found" "$headers"
+    fi
+  } &
+  local others=$!
   if [[ $parts = *" fortran "* ]]; then
     check_project compact_derivative compact_derivative.f90 Fortran linesolvers_fortran "$found" \
       -DCMAKE_DISABLE_FIND_PACKAGE_Trilinos=ON
@@ -57,6 +61,7 @@ check_install() {
       check_project channel_pressure channel_pressure.f90 Fortran operators_fortran "$found"
     fi
   fi
+  wait "$others"
   if [[ $parts = *" command "* ]]; then
     echo "The command"
     "$mpiexec" -n 2 "$prefix/bin/linewise" run "$prefix/share/linewise/inputs/poisson-2d.yaml" \

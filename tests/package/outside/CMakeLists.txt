@@ -30,4 +30,8 @@ if(HEADERS)
   add_library(headers OBJECT ${sources})
   target_link_libraries(headers PRIVATE linewise::${COMPONENT})
   set_target_properties(headers PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
+  # In one file they are far quicker, and still show that all that they include is installed.
+  if(DEFINED ENV{HEADERS_TOGETHER} AND LANGUAGE STREQUAL CXX)
+    set_target_properties(headers PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endif()
 endif()
