@@ -2,7 +2,7 @@
 function(add_example name source library)
   if(TARGET linewise::${library})
     add_executable(example_${name} ${source})
-    target_link_libraries(example_${name} PRIVATE linewise::${library})
+    target_link_libraries(example_${name} PRIVATE linewise::${library} $<$<LINK_LANGUAGE:C>:m>)
     linewise_enable_warnings(example_${name})
   endif()
 endfunction()

@@ -13,7 +13,7 @@ else()
 endif()
 
 add_executable(example ${EXAMPLE})
-target_link_libraries(example PRIVATE linewise::${COMPONENT})
+target_link_libraries(example PRIVATE linewise::${COMPONENT} $<$<LINK_LANGUAGE:C>:m>)
 
 # Compiles each header of this language as the only line of a file.
 if(HEADERS)
