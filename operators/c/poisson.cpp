@@ -19,7 +19,7 @@ struct linewise_poisson {
   Layout layout = Layout::vertex;
   Geometry geometry = Geometry::cartesian;
   double reaction = 0;
-  PerSide<SideCondition> sides = {};
+  PerSide<CallerSide> sides = {};
   Decomposition decomposition = {};
   SolverOptions options = {};
   Start start = Start::zero;

@@ -204,8 +204,8 @@ contains
     integer(c_int), allocatable :: place(:)  ! while not allocated, it is passed as absent
     integer(c_int64_t), allocatable :: points(:)
 
-    if (present(coordinates)) place = padded(coordinates)
-    if (present(local_points)) points = padded(local_points)
+    if (present(coordinates)) allocate (place(3), source=padded(coordinates))
+    if (present(local_points)) allocate (points(3), source=int(padded(local_points), c_int64_t))
     call report(linewise_poisson_set_decomposition(self%handle, padded(process_grid), place, &
                                                    points), status)
   end subroutine

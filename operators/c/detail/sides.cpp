@@ -37,13 +37,13 @@ std::vector<Side> sides_named(std::string_view name, int dimensions, Geometry ge
   return sides;
 }
 
-void SideCondition::set_kind(const Condition& condition, bool alone) {
+void CallerSide::set_kind(const Condition& condition, bool alone) {
   condition_ = condition;
   alone_ = alone;
 }
 
-void SideCondition::set_values(const double* values, const linewise_shape* shape, Side side,
-                               const Box& block) {
+void CallerSide::set_values(const double* values, const linewise_shape* shape, Side side,
+                            const Box& block) {
   if (shape == nullptr) {
     constant_ = *required(values, "values");
     return;
@@ -56,8 +56,8 @@ void SideCondition::set_values(const double* values, const linewise_shape* shape
   constant_.reset();
 }
 
-std::optional<Condition> SideCondition::condition(const Grid& grid, Side side,
-                                                  const bool& ready) const {
+std::optional<Condition> CallerSide::condition(const Grid& grid, Side side,
+                                               const bool& ready) const {
   const bool on_the_axis = grid.geometry() != Geometry::cartesian && side.axis == Axis::first &&
                            side.end == End::min && grid.line(Axis::first, 0) == 0;
   if (!condition_ || (on_the_axis && !alone_)) return std::nullopt;
@@ -78,7 +78,7 @@ std::optional<Condition> SideCondition::condition(const Grid& grid, Side side,
   return result;
 }
 
-void SideCondition::read(const Box& box, FieldView to) const {
+void CallerSide::read(const Box& box, FieldView to) const {
   if (constant_) return fill(to, *constant_);
   if (!contains(patch_, box)) {
     throw InputError("boundary", "the last set-up has moved the blocks; give the values again");

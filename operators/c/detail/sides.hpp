@@ -14,7 +14,7 @@ namespace linewise::detail {
 std::vector<Side> sides_named(std::string_view name, int dimensions, Geometry geometry);
 
 /// The condition of one side, and its values over this rank's block.
-class SideCondition {
+class CallerSide {
  public:
   /// The value of `condition` is ignored. `alone` tells whether it was given for this side alone.
   void set_kind(const Condition& condition, bool alone);
