@@ -1,4 +1,5 @@
 #include <linewise/drivers/files/text.hpp>
+#include <linewise/drivers/formula/spelling.hpp>
 #include <linewise/linesolvers/error.hpp>
 
 #include <fmt/core.h>
@@ -202,12 +203,10 @@ std::string lower_case(std::string_view text) {
 }
 
 std::string excerpt(std::string_view text) {
-  std::size_t length = std::min<std::size_t>(text.size(), 40);
-  while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80) --length;
-  std::string result(text.substr(0, length));
+  std::string result = abbreviated(text, 40);
   std::ranges::replace_if(
       result, [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
-  return fmt::format("'{}{}'", result, length < text.size() ? "..." : "");
+  return fmt::format("'{}'", result);
 }
 
 }  // namespace linewise

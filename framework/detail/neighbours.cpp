@@ -4,8 +4,6 @@
 namespace linewise::detail {
 namespace {
 
-constexpr int introduction_tag = 900;
-
 // A layer is tagged by the end of the block at which it arrives.
 int layer_tag(End arrival) { return arrival == End::min ? 901 : 902; }
 
@@ -21,22 +19,11 @@ Box outer_layer(const Indices& count, Side side) {
 }  // namespace
 
 Neighbours find_neighbours(const RowSplit& split, bool periodic) {
-  const Communicator& line = split.communicator();
-  const bool has_rows = split.local_rows() > 0;
-  const int candidate = has_rows ? line.rank() : -1;
-  int before = -1;
-  int last = -1;
-  MPI_Exscan(&candidate, &before, 1, MPI_INT, MPI_MAX, line.handle());
-  MPI_Allreduce(&candidate, &last, 1, MPI_INT, MPI_MAX, line.handle());
-  if (!has_rows) return {};
-
-  // Each rank now knows the one before it, and introduces itself there.
-  Neighbours result;
-  result.before = split.first_row() > 0 ? before : periodic ? last : MPI_PROC_NULL;
-  const int source = periodic || line.rank() != last ? MPI_ANY_SOURCE : MPI_PROC_NULL;
-  MPI_Sendrecv(&candidate, 1, MPI_INT, result.before, introduction_tag, &result.after, 1, MPI_INT,
-               source, introduction_tag, line.handle(), MPI_STATUS_IGNORE);
-  return result;
+  if (split.local_rows() == 0) return {};
+  const bool starts = split.first_row() == 0;
+  const bool ends = split.first_row() + split.local_rows() == split.global_rows();
+  return {periodic || !starts ? split.surroundings().previous_owner : MPI_PROC_NULL,
+          periodic || !ends ? split.surroundings().next_owner : MPI_PROC_NULL};
 }
 
 Halo::Halo(const Distribution& distribution) : distribution_(distribution) {

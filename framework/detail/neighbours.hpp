@@ -16,7 +16,6 @@ struct Neighbours {
   int at(End end) const { return end == End::min ? before : after; }
 };
 
-/// Collective, in O(log p) steps.
 Neighbours find_neighbours(const RowSplit& split, bool periodic);
 
 /// The layers of a field that lie just outside a rank's block, one for each side: what a 5- or

@@ -10,8 +10,8 @@ namespace linewise::detail::multigrid {
 namespace {
 
 // The most points in a plane that is solved directly.
-constexpr Index direct_size = 17 * 17;
-constexpr Index indefinite_direct_size = 34 * 34;
+constexpr Index direct_size = Index{17} * 17;
+constexpr Index indefinite_direct_size = Index{34} * 34;
 
 // "level 1", "levels 2-5, 7"
 std::string list_levels(std::uint64_t depths) {
