@@ -110,7 +110,7 @@ const Key* find_child(std::string_view declared_parent, std::string_view name) {
 
 // A key that is valid elsewhere has most likely lost its indentation.
 std::string unknown_key_message(const std::string& name, const std::vector<std::string>& choices) {
-  const std::string message = unknown_name_message("key", abbreviated(name), choices);
+  std::string message = unknown_name_message("key", abbreviated(name), choices);
   if (name.find('.') != name.npos && find_key(name) != nullptr) {
     return "a deck has no dotted keys; nest the key under its section";
   }

@@ -222,7 +222,8 @@ double forward_error(const Problem& problem, const Outcome& outcome) {
     const Tridiagonal matrix = problem.matrix(k % problem.lines, k / problem.lines);
     const long double unit = unit_of(matrix);
     const DenseVector exact = solve_densely(matrix, {outcome.rhs[k].begin(), outcome.rhs[k].end()});
-    double error = matrix.singular ? std::abs(outcome.constants[k] / unit - exact[n]) : 0;
+    double error =
+        matrix.singular ? static_cast<double>(std::abs(outcome.constants[k] / unit - exact[n])) : 0;
     double size = 0;
     for (std::size_t i = 0; i < n; ++i) raise(error, std::abs(outcome.solutions[k][i] - exact[i]));
     for (const long double value : exact) raise(size, std::abs(value));

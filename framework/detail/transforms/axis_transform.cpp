@@ -13,9 +13,9 @@ namespace {
 // runs. The panels stay within this many numbers, a part of the level-2 cache.
 constexpr Index cached_numbers = 16384;
 
-std::vector<Index> rows_without(const std::vector<Place>& places, Index rows) {
+std::vector<Index> rows_without(const std::vector<PanelPlace>& places, Index rows) {
   std::vector<bool> taken(rows);
-  for (const Place& place : places) taken[place.row] = true;
+  for (const PanelPlace& place : places) taken[place.row] = true;
   std::vector<Index> result;
   for (Index row = 0; row < rows; ++row) {
     if (!taken[row]) result.push_back(row);

@@ -14,7 +14,7 @@ namespace {
 
 // The rows at which a transform takes its points and leaves its harmonics.
 struct Ports {
-  std::vector<Place> points;
+  std::vector<PanelPlace> points;
   std::vector<Index> harmonics;
 };
 
@@ -46,7 +46,7 @@ Index dft_length(const UniformAxis& axis) {
 }
 
 // The entry of the DFT's input that unknown j gives, and its sign.
-Place dft_entry(const UniformAxis& axis, Index j) {
+PanelPlace dft_entry(const UniformAxis& axis, Index j) {
   if (!has_ends(axis, Centring::cell)) return {j, 1};
   if (j % 2 == 0) return {j / 2, 1};
   return {axis.count - (j + 1) / 2, axis.max.parity == Parity::odd ? -1.0 : 1.0};
@@ -94,7 +94,7 @@ Ports append_by_dft(Factorisation& product, const UniformAxis& axis) {
   Dft dft = make_dft(dft_length(axis), axis.count, product.rows);
   Ports ports;
   for (Index j = 0; j < axis.count; ++j) {
-    const Place entry = dft_entry(axis, j);
+    const PanelPlace entry = dft_entry(axis, j);
     ports.points.push_back({dft.input[entry.row], entry.weight});
   }
   if (axis.half_waves(0) % 2 == 1)
@@ -113,7 +113,7 @@ Ports append_transform(Factorisation& product, const UniformAxis& axis) {
   const Ports even = append_transform(product, half_of(axis, Centring::vertex));
 
   const Index n = axis.count;
-  Ports ports{std::vector<Place>(n), std::vector<Index>(n)};
+  Ports ports{std::vector<PanelPlace>(n), std::vector<Index>(n)};
   const bool sines = is_sine(axis, 0);
   const Ports& leading = sines ? odd : even;  // the half that has the first point
   const Ports& other = sines ? even : odd;

@@ -13,9 +13,9 @@ namespace linewise::detail {
 /// Phi' x: put x at `points` in a panel of zeros, apply the steps, and read off `harmonics`.
 /// Phi x is the same from the other end, with the steps transposed.
 struct Factorisation {
-  std::vector<Place> points;
+  std::vector<PanelPlace> points;
   Steps steps;
-  std::vector<Place> harmonics;
+  std::vector<PanelPlace> harmonics;
   Index rows = 0;  ///< of the panel
 };
 

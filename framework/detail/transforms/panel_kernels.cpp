@@ -200,14 +200,14 @@ void apply_steps_kernel(const Steps& steps, Sense sense, double* panel) {
   }
 }
 
-void load_panels_kernel(ConstLineView lines, std::span<const Place> places, Panels panels) {
+void load_panels_kernel(ConstLineView lines, std::span<const PanelPlace> places, Panels panels) {
   const auto put = [=](Vector values, Index row, Index line) HWY_ATTR {
-    const Place place = places[row];
+    const PanelPlace place = places[row];
     hn::Store(values * hn::Set(tag, place.weight), tag, entry(panels, place.row, line));
   };
   if (lines.lines.count % panel_width != 0) {
     const Index last_panel = lines.lines.count - lines.lines.count % panel_width;
-    for (const Place place : places) {
+    for (const PanelPlace place : places) {
       std::fill_n(entry(panels, place.row, last_panel), panel_width, 0.0);
     }
   }
@@ -225,9 +225,9 @@ void load_panels_kernel(ConstLineView lines, std::span<const Place> places, Pane
       });
 }
 
-void store_panels_kernel(Panels panels, std::span<const Place> places, LineView lines) {
+void store_panels_kernel(Panels panels, std::span<const PanelPlace> places, LineView lines) {
   const auto get = [=](Index row, Index line) HWY_ATTR {
-    const Place place = places[row];
+    const PanelPlace place = places[row];
     return hn::Load(tag, entry(panels, place.row, line)) * hn::Set(tag, place.weight);
   };
   cover(
@@ -254,7 +254,7 @@ HWY_EXPORT(apply_steps_kernel);
 HWY_EXPORT(load_panels_kernel);
 HWY_EXPORT(store_panels_kernel);
 
-void load_panels(ConstLineView lines, std::span<const Place> places, Panels panels) {
+void load_panels(ConstLineView lines, std::span<const PanelPlace> places, Panels panels) {
   HWY_DYNAMIC_DISPATCH(load_panels_kernel)(lines, places, panels);
 }
 
@@ -262,7 +262,7 @@ void apply_steps(const Steps& steps, Sense sense, double* panel) {
   HWY_DYNAMIC_DISPATCH(apply_steps_kernel)(steps, sense, panel);
 }
 
-void store_panels(Panels panels, std::span<const Place> places, LineView lines) {
+void store_panels(Panels panels, std::span<const PanelPlace> places, LineView lines) {
   HWY_DYNAMIC_DISPATCH(store_panels_kernel)(panels, places, lines);
 }
 

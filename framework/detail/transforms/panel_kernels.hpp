@@ -16,11 +16,11 @@ struct Panels {
 };
 
 /// Puts entry i of each line of one plane at places[i]. Columns with no line get zeros.
-void load_panels(ConstLineView lines, std::span<const Place> places, Panels panels);
+void load_panels(ConstLineView lines, std::span<const PanelPlace> places, Panels panels);
 
 void apply_steps(const Steps& steps, Sense sense, double* panel);
 
 /// Takes entry i of each line of one plane from places[i].
-void store_panels(Panels panels, std::span<const Place> places, LineView lines);
+void store_panels(Panels panels, std::span<const PanelPlace> places, LineView lines);
 
 }  // namespace linewise::detail

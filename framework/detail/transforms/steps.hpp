@@ -77,7 +77,7 @@ using Steps = std::vector<Step>;
 enum class Sense { plain, transposed };
 
 /// Where an entry of a line lies in the panel, and the factor that it takes on the way.
-struct Place {
+struct PanelPlace {
   Index row = 0;
   double weight = 1;
 };

@@ -23,6 +23,7 @@ using BatchClass = std::tuple<int, int, bool>;
 
 struct SplitMemory {
   /// Collective, in ceil(log2 p) steps.
+  // NOLINTNEXTLINE(modernize-use-nullptr): the check mistakes the implicit comparison with 0
   SplitMemory(const Communicator& comm, RowRange own);
 
   /// Item j is the rows between this rank and the rank 2^j before it, or after it, if there is one.

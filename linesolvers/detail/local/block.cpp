@@ -142,6 +142,7 @@ void Block::solve(LineView values, std::span<const Ends> neighbours) {
   } else {
     std::ranges::copy(neighbours, chains_.begin());
   }
+  // NOLINTNEXTLINE(modernize-loop-convert): clang 14 cannot compile views::reverse
   for (auto stretch = stretches_.rbegin(); stretch != stretches_.rend(); ++stretch) {
     shape_.for_each_line([&](Index line, Index matrix) {
       Ends chain = chains_[line];

@@ -131,7 +131,7 @@ bool reaction_fits(const Scheme& scheme, const SeparableForm& form, const Box& t
 }
 
 // Empty if `form` is the operator.
-std::string why_not_separable(const Scheme& scheme, const Survey& survey,
+std::string why_not_separable(const Scheme& scheme, const RowSurvey& survey,
                               const SeparableForm& form) {
   for (const Axis axis : axes_of(scheme.dimensions())) {
     if (survey.holds(survey.rows_for_couplings(axis), [&](const Box& tile) {
@@ -155,7 +155,7 @@ std::string why_not_separable(const Scheme& scheme, const Survey& survey,
 }
 
 // Whether every plane of rows across the third axis is a multiple of one plane.
-bool is_extruded(const Scheme& scheme, const Survey& survey, const FittedTerm& along) {
+bool is_extruded(const Scheme& scheme, const RowSurvey& survey, const FittedTerm& along) {
   constexpr Axis z = Axis::third;
   const auto model_of = [&](Indices at) -> Indices {
     return {at.first, at.second, along.strongest};
@@ -163,7 +163,7 @@ bool is_extruded(const Scheme& scheme, const Survey& survey, const FittedTerm& a
   const auto thickness = [&](const Indices& at) -> double {
     return scheme.mesh[z].volume(at.third) / scheme.mesh[z].volume(along.strongest);
   };
-  const auto holds = [&](const Box& rows, const Survey::Claim& claim) -> bool {
+  const auto holds = [&](const Box& rows, const RowSurvey::Claim& claim) -> bool {
     return rows.count[z] == 1 || survey.holds(rows, claim);
   };
   const AxisMatrix& matrix = along.term.matrix;
@@ -203,7 +203,7 @@ OperatorOutline find_outline(MPI_Comm comm, const Scheme& scheme, Index max_rows
       outline.volume[axis].push_back(scheme.mesh[axis].volume(p));
     }
   }
-  const Survey survey(comm, scheme, max_rows);
+  const RowSurvey survey(comm, scheme, max_rows);
   if (survey.is_blind()) {
     outline.why_not_separable = "a coefficient is a distributed array, which is not searched";
     return outline;

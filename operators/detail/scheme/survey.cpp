@@ -15,7 +15,7 @@ Index scattering_step(Index count) {
 
 }  // namespace
 
-Survey::Survey(MPI_Comm comm, const Scheme& scheme, Index max_rows)
+RowSurvey::RowSurvey(MPI_Comm comm, const Scheme& scheme, Index max_rows)
     : comm_(comm), scheme_(scheme), max_rows_(max_rows) {
   varies_.first = scheme.mesh[Axis::first].radial;
   const auto note = [&](const Quantity& quantity) {
@@ -33,7 +33,7 @@ Survey::Survey(MPI_Comm comm, const Scheme& scheme, Index max_rows)
   });
 }
 
-Box Survey::rows_along(const PerAxis<bool>& axes) const {
+Box RowSurvey::rows_along(const PerAxis<bool>& axes) const {
   Box rows = scheme_.unknowns;
   for (const Axis axis : all_axes) {
     if (!axes[axis]) rows.count[axis] = 1;
@@ -41,7 +41,7 @@ Box Survey::rows_along(const PerAxis<bool>& axes) const {
   return rows;
 }
 
-Box Survey::rows_for_couplings(Axis axis) const {
+Box RowSurvey::rows_for_couplings(Axis axis) const {
   // Convection and a Robin side are not proportional to the conductance, so each face counts.
   PerAxis<bool> axes = varies_;
   axes[axis] = axes[axis] || !scheme_.velocity[axis].is(0);
@@ -53,9 +53,9 @@ Box Survey::rows_for_couplings(Axis axis) const {
   return rows_along(axes);
 }
 
-Box Survey::rows_for_reaction() const { return rows_along(varies_); }
+Box RowSurvey::rows_for_reaction() const { return rows_along(varies_); }
 
-bool Survey::holds(const Box& rows, const Claim& claim) const {
+bool RowSurvey::holds(const Box& rows, const Claim& claim) const {
   int rank = 0;
   int ranks = 1;
   MPI_Comm_rank(comm_, &rank);

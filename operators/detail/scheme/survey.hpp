@@ -7,12 +7,12 @@
 
 namespace linewise::detail {
 
-class Survey {
+class RowSurvey {
  public:
   using Claim = std::function<bool(const Box& tile)>;
 
   /// It tries a claim on `max_rows` rows at the most, spread over the grid.
-  Survey(MPI_Comm comm, const Scheme& scheme, Index max_rows);
+  RowSurvey(MPI_Comm comm, const Scheme& scheme, Index max_rows);
 
   /// Whether some coefficient can be read only around a rank's block, so that no claim can be
   /// tried.
