@@ -21,7 +21,9 @@ PerAxis<RowSplit> tile(const ProcessGrid& ranks, const Lattice& lattice, const I
   Indices total;
   for (const Axis axis : all_axes) {
     MPI_Comm line = ranks.along(axis).handle();
-    MPI_Allreduce(&count[axis], &total[axis], 1, MPI_INT64_T, MPI_SUM, line);
+    Index sum = count[axis];
+    MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_INT64_T, MPI_SUM, line);
+    total[axis] = sum;
     for (const Axis across : axes_across(axis)) {
       Index largest = count[across];
       MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_INT64_T, MPI_MAX, line);
