@@ -20,6 +20,7 @@ class Coefficient {
   Coefficient(double constant = 0) : constant_(constant) {}
   Coefficient(ConstLineView values) : values_(values) {}
 
+  /// A contiguous array along one extent.
   static Coefficient per_row(std::span<const double> values) {
     return ConstLineView{.data = values.data(), .rows = {std::ssize(values), 1}};
   }
@@ -46,6 +47,7 @@ enum class Centre {
   row_sum
 };
 
+/// The three diagonals.
 struct RowCoefficients {
   Coefficient lower = {};
   Coefficient centre = {};

@@ -1,8 +1,12 @@
+#include <linewise/linesolvers/detail/batch/batch.hpp>
 #include <linewise/linesolvers/detail/exchange/cyclic_reduction.hpp>
+#include <linewise/linesolvers/detail/solvers/automatic.hpp>
 #include <linewise/linesolvers/detail/solvers/guarded_solver.hpp>
 #include <linewise/linesolvers/detail/solvers/partitioned.hpp>
 #include <linewise/linesolvers/detail/solvers/thomas.hpp>
 #include <linewise/linesolvers/line_solver.hpp>
+
+#include <utility>
 
 namespace linewise {
 namespace {
@@ -30,7 +34,38 @@ std::unique_ptr<LineSolver> make_partition(const RowSplit& split, const LineOpti
   });
 }
 
+class AutomaticSolver final : public LineSolver {
+ public:
+  AutomaticSolver(RowSplit split, const LineOptions& options)
+      : split_(std::move(split)), options_(options) {
+    become(detail::automatic_line_solver(true));
+  }
+
+  void factor(const LineMatrices& matrices) override {
+    become(detail::automatic_line_solver(matrices));
+    solver_->factor(matrices);
+  }
+  void solve(LineView values) override { solver_->solve(values); }
+  LineDiagnostics diagnostics() const override { return solver_->diagnostics(); }
+
+ private:
+  void become(std::string_view name) {
+    if (name == name_) return;
+    solver_ = builtin_line_solvers().at(name).create(split_, options_);
+    name_ = name;
+  }
+
+  RowSplit split_;
+  LineOptions options_;
+  std::string_view name_;
+  std::unique_ptr<LineSolver> solver_;
+};
+
 }  // namespace
+
+std::string_view detail::automatic_line_solver(const LineMatrices& matrices) {
+  return automatic_line_solver(!shape_of(matrices).by_row);
+}
 
 LineSolverRegistry builtin_line_solvers() {
   LineSolverRegistry registry("line solver", "solver.line_solver");
@@ -48,6 +83,12 @@ LineSolverRegistry builtin_line_solvers() {
                 .description = "local elimination, then parallel cyclic reduction; any matrix",
                 .create = make_partition});
   return registry;
+}
+
+std::unique_ptr<LineSolver> make_line_solver(const RowSplit& split, std::string_view name,
+                                             const LineOptions& options) {
+  if (name == "auto") return std::make_unique<AutomaticSolver>(split, options);
+  return builtin_line_solvers().at(name).create(split, options);
 }
 
 }  // namespace linewise

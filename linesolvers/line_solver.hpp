@@ -9,6 +9,7 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <string_view>
 
 namespace linewise {
 
@@ -19,6 +20,7 @@ enum class Exchange {
   tuned       ///< whichever is faster on this communicator, timed in set-up
 };
 
+/// The choices that a line solver is made with, alike on all ranks.
 struct LineOptions {
   Exchange exchange = Exchange::scan;
   /// Spend one small reduction a solve, so that a view of the wrong size on one rank is an error on
@@ -57,6 +59,7 @@ class LineSolver {
 using LineSolverFactory =
     std::function<std::unique_ptr<LineSolver>(const RowSplit&, const LineOptions&)>;
 
+/// A row of the table of line solvers.
 struct LineSolverEntry {
   std::string name;
   std::string description;
@@ -68,5 +71,10 @@ using LineSolverRegistry = Registry<LineSolverEntry>;
 
 /// The line solvers that come with linewise.
 LineSolverRegistry builtin_line_solvers();
+
+/// One of those, by its name. "auto" chooses at each `factor`: dichotomy-toeplitz if no coefficient
+/// varies by row, and else dichotomy-general. Throws InputError for an unknown name.
+std::unique_ptr<LineSolver> make_line_solver(const RowSplit& split, std::string_view name = "auto",
+                                             const LineOptions& options = {});
 
 }  // namespace linewise

@@ -65,12 +65,12 @@ RowSplit::RowSplit(Communicator communicator, Index local_rows)
   const Run after = upper + outside.after;
   first_row_ = before.rows;
   global_rows_ = before.rows + local_rows + after.rows;
-  surroundings_ = {.rows_in_lower_half = lower.rows,
-                   .rows_in_upper_half = upper.rows,
-                   .previous_owner = static_cast<int>((own + after + before).last_owner),
-                   .next_owner = static_cast<int>((after + before + own).first_owner)};
   memory_ = std::make_shared<detail::SplitMemory>(
       comm, detail::RowRange{first_row_, first_row_ + local_rows});
+  memory_->surroundings = {.rows_in_lower_half = lower.rows,
+                           .rows_in_upper_half = upper.rows,
+                           .previous_owner = static_cast<int>((own + after + before).last_owner),
+                           .next_owner = static_cast<int>((after + before + own).first_owner)};
 }
 
 }  // namespace linewise

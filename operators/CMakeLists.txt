@@ -2,7 +2,7 @@ find_package(fmt REQUIRED)
 
 linewise_add_layer(operators
   elliptic_solver.cpp equation.cpp grid.cpp values.cpp
-  detail/boxes.cpp detail/quantity.cpp
+  detail/boxes.cpp detail/planning.cpp detail/quantity.cpp
   detail/scheme/assembly.cpp detail/scheme/faces.cpp detail/scheme/mesh.cpp
   detail/scheme/outline.cpp detail/scheme/scheme.cpp detail/scheme/side_conditions.cpp
   detail/scheme/survey.cpp

@@ -1,5 +1,5 @@
 #include <linewise/framework/detail/stopwatch.hpp>
-#include <linewise/operators/detail/scheme/outline.hpp>
+#include <linewise/operators/detail/planning.hpp>
 #include <linewise/operators/detail/solution/measures.hpp>
 #include <linewise/operators/detail/solution/periodic_repeat.hpp>
 #include <linewise/operators/elliptic_solver.hpp>
@@ -15,43 +15,6 @@ namespace {
 // A plan for a larger grid samples its coefficients, so that it stays quick.
 constexpr Index rows_surveyed_for_a_plan = Index{1} << 26;
 
-// In 2D a count that was left out, as in {nx, ny}, is 1.
-template <class Count>
-PerAxis<Count> completed(PerAxis<Count> counts, int dimensions) {
-  if (dimensions == 2 && counts.third == 0) counts.third = 1;
-  return counts;
-}
-
-Plan plan_for(const OperatorOutline& outline, const SolverOptions& options, RankRequest ranks,
-              const Tables& tables) {
-  const int dimensions = outline.lattice.dimensions;
-  if (ranks.shape) ranks.shape = completed(*ranks.shape, dimensions);
-  Plan result{outline.lattice, choose_method(outline, ranks, options, tables.solvers), 1};
-  for (const Axis axis : all_axes) {
-    result.most_unknowns_on_a_rank *=
-        even_share(outline.lattice.count[axis], result.choice.plan.process_grid[axis], 0);
-  }
-  const int coefficients = outline.separable ? 0 : 1 + (outline.symmetric ? 1 : 2) * dimensions;
-  const int vectors = 3;  // f, u, and a defect or a shifted f
-  result.bytes = static_cast<double>(product(outline.lattice.count)) *
-                 (sizeof(double) * (coefficients + vectors) + result.choice.plan.bytes_per_unknown);
-  if (result.most_unknowns_on_a_rank > std::numeric_limits<int>::max()) {
-    throw InputError("grid", fmt::format("a rank would hold {} unknowns (about {:.3g} GB over all "
-                                         "ranks), and can index {}; use more ranks or fewer cells",
-                                         result.most_unknowns_on_a_rank, result.bytes / 1e9,
-                                         std::numeric_limits<int>::max()));
-  }
-  return result;
-}
-
-// Makes a T on each rank; what its constructor throws on one rank is thrown on all.
-template <class T, class... Arguments>
-std::unique_ptr<T> make_collectively(MPI_Comm comm, const Arguments&... arguments) {
-  std::unique_ptr<T> made;
-  collectively(comm, [&] { made = std::make_unique<T>(arguments...); });
-  return made;
-}
-
 // The discrete form of a problem on this rank.
 struct Discretisation {
   std::unique_ptr<const detail::Scheme> scheme;
@@ -66,16 +29,22 @@ Discretisation discretise(const Communicator& all, const Problem& problem,
   if (!decomposition.process_grid && (decomposition.coordinates || decomposition.local_points)) {
     throw InputError("solver.process_grid", "coordinates and block sizes need a process grid too");
   }
-  std::unique_ptr<const detail::Scheme> scheme =
-      make_collectively<detail::Scheme>(all.handle(), problem, tables.operators);
-  OperatorOutline outline =
-      detail::find_outline(all.handle(), *scheme, std::numeric_limits<Index>::max());
-  const Plan planned = plan_for(outline, options, {all.size(), decomposition.process_grid}, tables);
-  const ProcessGrid ranks(all.handle(), planned.choice.plan.process_grid,
-                          decomposition.coordinates);
+  auto [scheme, outline, planned] =
+      detail::plan_scheme(all.handle(), problem, options, {all.size(), decomposition.process_grid},
+                          tables, std::numeric_limits<Index>::max());
+  const detail::AxisOrder& order = scheme->mesh.order();
+  const ProcessShape& shape = planned.choice.plan.process_grid;
+  std::optional<PerAxis<int>> coordinates = decomposition.coordinates;
   std::optional<Indices> local_points = decomposition.local_points;
-  if (local_points) local_points = completed(*local_points, scheme->dimensions());
-  detail::Share share = detail::deal(*scheme, ranks, local_points);
+  if (local_points && order.outward(Axis::third) != Axis::third) {
+    // Blocks that do not fit are refused in the caller's order of the axes.
+    const Distribution checked(ProcessGrid(all.handle(), order.outward(shape), coordinates),
+                               {3, problem.grid.points()}, *local_points);
+  }
+  if (coordinates) coordinates = order.inward(*coordinates);
+  if (local_points) local_points = order.inward(*local_points);
+  detail::Share share =
+      detail::deal(*scheme, ProcessGrid(all.handle(), shape, coordinates), local_points);
   std::shared_ptr<const DiscreteOperator> matrix =
       detail::assemble(*scheme, share, std::move(outline));
   return {std::move(scheme), std::move(share), std::move(matrix)};
@@ -86,45 +55,66 @@ Discretisation discretise(const Communicator& all, const Problem& problem,
 Plan plan(MPI_Comm comm, const Problem& problem, const SolverOptions& options,
           const RankRequest& ranks, const Tables& tables) {
   const Communicator all(comm);
-  const std::unique_ptr<const detail::Scheme> scheme =
-      make_collectively<detail::Scheme>(all.handle(), problem, tables.operators);
-  return plan_for(detail::find_outline(all.handle(), *scheme, rows_surveyed_for_a_plan), options,
-                  ranks, tables);
+  auto [scheme, outline, result] =
+      detail::plan_scheme(all.handle(), problem, options, ranks, tables, rows_surveyed_for_a_plan);
+  const detail::AxisOrder& order = scheme->mesh.order();
+  result.unknowns.count = order.outward(result.unknowns.count);
+  result.unknowns.periodic = order.outward(result.unknowns.periodic);
+  result.choice.plan.process_grid = order.outward(result.choice.plan.process_grid);
+  return result;
 }
 
 struct EllipticSolver::State : Discretisation {
   State(Discretisation discretisation, double seconds)
       : Discretisation(std::move(discretisation)),
+        block(order().outward(share.block)),
         discretise_seconds(seconds),
-        loading(make_collectively<detail::Loading>(comm(), *scheme, share)),
-        u(make_collectively<Field>(comm(), share.unknowns.count)),
+        loading(detail::make_collectively<detail::Loading>(comm(), *scheme, share)),
+        u(detail::make_collectively<Field>(comm(), share.unknowns.count)),
         repeat(*scheme, share) {}
 
   MPI_Comm comm() const { return share.distribution.comm(); }
   detail::Solution solution() const { return {*scheme, share, *loading, u->view()}; }
 
-  // Throws on this rank alone.
-  template <class Number>
-  BasicFieldView<Number> as_block(BasicFieldView<Number> values) const {
-    values.count = completed(values.count, scheme->dimensions());
-    if (values.count == share.block.count) return values;
-    const auto text = [](const Indices& count) {
-      return detail::shape_text(detail::as_shape(count, 3));
-    };
-    throw InputError("", fmt::format("the view is {}, but this rank's block is {}; leave out the "
-                                     "ghost layers with part()",
-                                     text(values.count), text(share.block.count)));
+  const detail::AxisOrder& order() const { return scheme->mesh.order(); }
+
+  // These two throw on this rank alone.
+  void require_block(ConstFieldView values, const char* name) const {
+    if (values.count != block.count) {
+      const auto text = [&](const Indices& count) {
+        const bool flat = scheme->dimensions() == 2 && values.count.third == 1;
+        return detail::shape_text(detail::as_shape(count, flat ? 2 : 3));
+      };
+      throw InputError(name, fmt::format("the array is {}, but this rank's block is {}; give the "
+                                         "block alone, without its ghost layers",
+                                         text(values.count), text(block.count)));
+    }
+    if (values.data == nullptr && block.size() > 0) {
+      throw InputError(name, "it is a null pointer; give the array");
+    }
+  }
+
+  void require_solution(FieldView values) const {
+    require_block(values, "solution");
+    for (const Axis axis : all_axes) {
+      if (block.size() == 0 || values.count[axis] == 1 || values.stride[axis] != 0) continue;
+      throw InputError("solution", "it has a stride of 0; give every entry a place of its own");
+    }
   }
 
   void load(std::optional<ConstFieldView> source) {
     load_seconds = 0;
     const detail::Stopwatch watch(load_seconds);
     collectively(comm(), [&] {
-      if (source) source = as_block(*source);
+      if (source) {
+        require_block(*source, "source");
+        source = order().inward(*source);
+      }
       loading->load(source);
     });
   }
 
+  Box block;  // in the caller's order of the axes
   double discretise_seconds;
   double load_seconds = 0;
   std::unique_ptr<detail::Loading> loading;
@@ -148,7 +138,7 @@ EllipticSolver::EllipticSolver(EllipticSolver&&) noexcept = default;
 EllipticSolver& EllipticSolver::operator=(EllipticSolver&&) noexcept = default;
 EllipticSolver::~EllipticSolver() = default;
 
-const Box& EllipticSolver::block() const { return state_->share.block; }
+const Box& EllipticSolver::block() const { return state_->block; }
 
 void EllipticSolver::load() { state_->load(std::nullopt); }
 
@@ -169,7 +159,7 @@ const Result& EllipticSolver::solve(Start start) {
 }
 
 const Result& EllipticSolver::solve(ConstFieldView source, FieldView solution, Start start) {
-  collectively(state_->comm(), [&] { solution = state_->as_block(solution); });
+  collectively(state_->comm(), [&] { state_->require_solution(solution); });
   load(source);
   const Result& result = solve(start);
   copy_solution(solution);
@@ -177,8 +167,8 @@ const Result& EllipticSolver::solve(ConstFieldView source, FieldView solution, S
 }
 
 void EllipticSolver::copy_solution(FieldView solution) const {
-  collectively(state_->comm(), [&] { solution = state_->as_block(solution); });
-  const detail::PlacedView out{block(), solution};
+  collectively(state_->comm(), [&] { state_->require_solution(solution); });
+  const detail::PlacedView out{state_->share.block, state_->order().inward(solution)};
   state_->loading->copy_points(state_->u->view(), out);
   state_->repeat.fill(out);
 }
@@ -188,7 +178,7 @@ ErrorNorms EllipticSolver::error_against(const Values& reference) const {
 }
 
 PerSide<double> EllipticSolver::boundary_flux() const {
-  return detail::boundary_flux(state_->solution());
+  return state_->order().outward(detail::boundary_flux(state_->solution()));
 }
 
 double EllipticSolver::assemble_seconds() const {

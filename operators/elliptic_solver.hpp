@@ -13,6 +13,7 @@
 
 namespace linewise {
 
+/// The whole problem, alike on all ranks.
 struct Problem {
   Grid grid;
   Equation equation = {};
@@ -21,11 +22,13 @@ struct Problem {
 
 /// How the points of the grid are dealt to the ranks. What is left empty, linewise chooses.
 struct Decomposition {
+  /// The ranks along each axis. In 3D one axis must stay whole: z, on a cylindrical grid that
+  /// `separation` does not solve.
   std::optional<ProcessShape> process_grid = {};
   /// This rank's place in `process_grid`; by default the first axis is the fastest.
   std::optional<PerAxis<int>> coordinates = {};
   /// This rank's count of points along each axis, the boundary included; needs `process_grid`.
-  std::optional<Indices> local_points = {};
+  std::optional<Counts> local_points = {};
 };
 
 /// The tables in which names are looked up. Add to them to plug in parts of your own.
@@ -80,6 +83,7 @@ class EllipticSolver {
   const Result& solve(Start start = Start::zero);
 
   /// One time step: load(source), solve(start), copy_solution(solution). The two may be one array.
+  /// The previous solution is the one that the solver keeps: `solution` is not read.
   const Result& solve(ConstFieldView source, FieldView solution, Start start = Start::zero);
 
   /// Fills every point of the block: Dirichlet points and the repeat of a periodic axis too.
@@ -95,6 +99,8 @@ class EllipticSolver {
   double assemble_seconds() const;
 
   /// The layer below: the method that was chosen, the discrete operator and its distribution.
+  /// Where the method cannot split the third axis as the process grid asks, that layer has one of
+  /// the whole axes third; the `axis_names` of the operator's outline tell its order.
   LinearSolver& linear_solver();
   const LinearSolver& linear_solver() const;
 

@@ -33,12 +33,16 @@ struct Coefficients {
   Values reaction = {};
 };
 
+/// A row of the table of operators.
 struct OperatorEntry {
   std::string name;
   std::string description;
   /// What it takes beside the source: "conductivity", "reaction", "velocity", or its parameters.
   std::vector<std::string> takes;
+  /// Gets an equation that has each of those parameters.
   std::function<Coefficients(const Equation&)> create;
+  /// For the parameters that an equation may leave out. To leave out another is an InputError.
+  std::map<std::string, Values> defaults = {};
 };
 
 using OperatorRegistry = Registry<OperatorEntry>;

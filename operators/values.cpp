@@ -13,10 +13,7 @@ GridArray GridArray::whole(int dimensions, ConstFieldView values) {
 }
 
 GridArray GridArray::block(std::vector<Index> shape, const Indices& begin, ConstFieldView values) {
-  detail::ConstPlacedView held{{begin, values.count}, values};
-  for (const Axis axis : std::span(all_axes).subspan(std::min(shape.size(), all_axes.size()))) {
-    held.box.count[axis] = 1;
-  }
+  const detail::ConstPlacedView held{{begin, values.count}, values};
   const auto read = [held](const Box& box, FieldView out) {
     for (const Axis axis : all_axes) {
       if (box.begin[axis] >= held.box.begin[axis] && box.end(axis) <= held.box.end(axis)) continue;

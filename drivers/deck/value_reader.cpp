@@ -1,6 +1,7 @@
 #include <linewise/drivers/deck/value_reader.hpp>
 #include <linewise/drivers/files/read_array.hpp>
 #include <linewise/drivers/formula/spelling.hpp>
+#include <linewise/operators/detail/quantity.hpp>
 
 #include <fmt/format.h>
 
@@ -28,10 +29,6 @@ Values read_formula(const Entry& entry, const Scope& scope, std::string_view wan
                            std::isnan(*values.constant()) ? "not a number" : "infinite"));
   }
   return values;
-}
-
-std::string shape_text(const std::vector<Index>& shape) {
-  return fmt::format("[{}]", fmt::join(shape, ", "));
 }
 
 }  // namespace
@@ -111,8 +108,8 @@ Values ValueReader::values(const Entry& entry, const std::vector<std::vector<Ind
   if (array == nullptr || std::ranges::count(shapes, array->shape) > 0) return result;
   const std::vector<Index> transposed(array->shape.rbegin(), array->shape.rend());
   entry.fail(fmt::format(
-      "the array has the shape {}; it must be {}{}", shape_text(array->shape),
-      shape_text(shapes.front()),
+      "the array is {}; it must be {}{}", detail::shape_text(array->shape),
+      detail::shape_text(shapes.front()),
       std::ranges::count(shapes, transposed) > 0 ? ", and its transpose would fit" : ""));
 }
 

@@ -51,9 +51,9 @@ std::vector<double> read_list(const std::filesystem::path& path, const std::stri
   const Indices count = counts_of(array.shape);
   if (product(count) != std::ranges::max(array.shape)) {
     throw InputError(
-        path, fmt::format("the array has the shape [{}]; give one row or one column{}",
-                          fmt::join(array.shape, ", "),
-                          count.second == 2 ? ", with decimal points and no decimal commas" : ""));
+        path,
+        fmt::format("the array is {}; give one row or one column{}", fmt::join(array.shape, " x "),
+                    count.second == 2 ? ", with decimal points and no decimal commas" : ""));
   }
   std::vector<double> list(product(count));
   array.read({{}, count}, FieldView::packed(list.data(), count));

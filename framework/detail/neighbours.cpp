@@ -1,4 +1,5 @@
 #include <linewise/framework/detail/neighbours.hpp>
+#include <linewise/linesolvers/detail/exchange/split_memory.hpp>
 #include <linewise/linesolvers/error.hpp>
 
 namespace linewise::detail {
@@ -22,8 +23,9 @@ Neighbours find_neighbours(const RowSplit& split, bool periodic) {
   if (split.local_rows() == 0) return {};
   const bool starts = split.first_row() == 0;
   const bool ends = split.first_row() + split.local_rows() == split.global_rows();
-  return {periodic || !starts ? split.surroundings().previous_owner : MPI_PROC_NULL,
-          periodic || !ends ? split.surroundings().next_owner : MPI_PROC_NULL};
+  const Surroundings& around = SplitMemory::of(split).surroundings;
+  return {periodic || !starts ? around.previous_owner : MPI_PROC_NULL,
+          periodic || !ends ? around.next_owner : MPI_PROC_NULL};
 }
 
 Halo::Halo(const Distribution& distribution) : distribution_(distribution) {

@@ -29,6 +29,7 @@ struct SeparableTerm {
 /// The sum of one term for each axis. In 2D the third term is empty, and third weights are {1}.
 using SeparableForm = PerAxis<SeparableTerm>;
 
+/// Alike on all ranks. An operator of your own needs `lattice`, and `symmetric` if it is not.
 struct OperatorOutline {
   Lattice lattice = {};
   PerAxis<std::string> axis_names = {"x", "y", "z"};

@@ -5,7 +5,7 @@
 
 namespace linewise {
 
-Stencil::Stencil(int dimensions, const Indices& count, bool symmetric) : row_sum_(count) {
+Stencil::Stencil(int dimensions, const Counts& count, bool symmetric) : row_sum_(count) {
   for (const Axis axis : axes_of(dimensions)) {
     Indices stored = count;
     Box after{.count = count};

@@ -10,7 +10,7 @@ namespace linewise {
 /// lower(axis) at the next are one number in memory: 3 or 4 numbers a point rather than 5 or 7.
 class Stencil {
  public:
-  Stencil(int dimensions, const Indices& count, bool symmetric);
+  Stencil(int dimensions, const Counts& count, bool symmetric);
 
   FieldView lower(Axis axis) { return lower_[axis]; }
   FieldView upper(Axis axis) { return upper_[axis]; }

@@ -41,13 +41,21 @@ struct PerAxis {
   friend bool operator==(const PerAxis&, const PerAxis&) = default;
 };
 
-/// A position, a size or the strides of an array.
+/// A position, or the strides of an array.
 using Indices = PerAxis<Index>;
+
+/// The size of an array. `{nx, ny}` is that of a 2D one, whose third count is 1.
+struct Counts : Indices {
+  constexpr Counts() = default;
+  constexpr Counts(Index n1, Index n2, Index n3 = 1) : Indices{n1, n2, n3} {}
+  constexpr Counts(const Indices& counts) : Indices(counts) {}
+};
 
 constexpr Index product(const Indices& counts) {
   return counts.first * counts.second * counts.third;
 }
 
+/// One end of an axis.
 enum class End { min, max };
 
 inline constexpr std::array<End, 2> both_ends{End::min, End::max};
@@ -73,7 +81,7 @@ struct PerSide {
 /// `count` indices along each axis, from `begin` on.
 struct Box {
   Indices begin = {};
-  Indices count = {};
+  Counts count = {};
 
   constexpr Index end(Axis axis) const { return begin[axis] + count[axis]; }
   constexpr Index size() const { return product(count); }

@@ -55,7 +55,7 @@ Distribution::Distribution(const ProcessGrid& ranks, const Lattice& lattice)
     : Distribution(ranks, lattice, even_block(ranks, lattice)) {}
 
 Distribution::Distribution(const ProcessGrid& ranks, const Lattice& lattice,
-                           const Indices& local_count)
+                           const Counts& local_count)
     : ranks_(ranks), lattice_(lattice), splits_(tile(ranks, lattice, local_count)) {
   block_.count = local_count;
   for (const Axis axis : all_axes) block_.begin[axis] = splits_[axis].first_row();

@@ -9,7 +9,7 @@ namespace linewise {
 /// The unknowns of a problem, whatever their distribution.
 struct Lattice {
   int dimensions = 2;
-  Indices count = {1, 1, 1};
+  Counts count = {1, 1, 1};
   PerAxis<bool> periodic = {};
 };
 
@@ -26,7 +26,7 @@ class Distribution {
 
   /// Collective. This rank holds `local_count` unknowns along each axis. Throws InputError unless
   /// the blocks tile the lattice.
-  Distribution(const ProcessGrid& ranks, const Lattice& lattice, const Indices& local_count);
+  Distribution(const ProcessGrid& ranks, const Lattice& lattice, const Counts& local_count);
 
   const Lattice& lattice() const { return lattice_; }
   const ProcessGrid& process_grid() const { return ranks_; }

@@ -15,7 +15,7 @@ class Field {
   Field() = default;
 
   /// Zeros. Throws ResourceError, on this rank alone, if there is no memory.
-  explicit Field(const Indices& count);
+  explicit Field(const Counts& count);
 
   Field(Field&&) noexcept = default;
   Field& operator=(Field&&) noexcept = default;

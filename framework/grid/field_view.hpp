@@ -12,18 +12,17 @@ namespace linewise {
 template <class Number>
 struct BasicFieldView {
   Number* data = nullptr;
-  Indices count = {};
+  Counts count = {};
   Indices stride = {};
 
   /// A block with no gaps and the first axis fastest: our own order, and Fortran's.
-  static BasicFieldView packed(Number* data, const Indices& count) {
+  static BasicFieldView packed(Number* data, const Counts& count) {
     return {data, count, {1, count.first, count.first * count.second}};
   }
 
   /// A block with no gaps and the last axis fastest, as in C and NumPy.
-  static BasicFieldView row_major(Number* data, const Indices& count) {
-    const Index depth = count.third == 0 ? 1 : count.third;
-    return {data, count, {count.second * depth, depth, 1}};
+  static BasicFieldView row_major(Number* data, const Counts& count) {
+    return {data, count, {count.second * count.third, count.third, 1}};
   }
 
   Number& operator()(Index i, Index j, Index k = 0) const {
@@ -31,10 +30,18 @@ struct BasicFieldView {
   }
   Number& operator[](const Indices& at) const { return (*this)(at.first, at.second, at.third); }
 
+  /// Whether the entries lie as `packed` would put them.
+  bool is_packed() const {
+    const Indices wanted = packed(data, count).stride;
+    for (const Axis axis : all_axes) {
+      if (count[axis] > 1 && stride[axis] != wanted[axis]) return product(count) == 0;
+    }
+    return true;
+  }
+
   /// The part that `box` covers: the inside of an array with ghost layers, say.
   BasicFieldView part(const Box& box) const {
-    const bool is_empty = box.count.first == 0 || box.count.second == 0;
-    return {is_empty || data == nullptr ? data : &(*this)[box.begin], box.count, stride};
+    return {box.size() == 0 || data == nullptr ? data : &(*this)[box.begin], box.count, stride};
   }
 
   /// The lines along `axis`, numbered by the other two axes in their order.
@@ -67,6 +74,7 @@ void for_each_index(const Box& box, Visit&& visit) {
 /// Copies between views of the same counts, which are either the same or do not overlap.
 void copy(ConstFieldView from, FieldView to);
 
+/// Sets every entry of the view.
 void fill(FieldView values, double value);
 
 }  // namespace linewise

@@ -11,6 +11,7 @@ namespace linewise {
 /// The number of ranks along each axis.
 using ProcessShape = PerAxis<int>;
 
+/// Copies are cheap, and share the communicators.
 class ProcessGrid {
  public:
   /// Collective. Without `coordinates`, this rank's place in the grid, the ranks of `comm` fill it

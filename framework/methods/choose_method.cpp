@@ -1,5 +1,6 @@
 #include <linewise/framework/detail/process_shape.hpp>
 #include <linewise/framework/methods/linear_solver.hpp>
+#include <linewise/linesolvers/detail/solvers/automatic.hpp>
 
 #include <fmt/core.h>
 
@@ -84,8 +85,7 @@ bool serves(const MethodEntry& method, const Request& request) {
 MethodChoice accept(const MethodEntry& method, const MethodPlan& plan, const Request& request) {
   std::string line_solver = request.options.line_solver;
   if (line_solver == automatic) {
-    line_solver =
-        plan.lines == LineStructure::toeplitz ? "dichotomy-toeplitz" : "dichotomy-general";
+    line_solver = detail::automatic_line_solver(plan.lines == LineStructure::toeplitz);
   }
   return {.method = method.name, .line_solver = line_solver, .why = {}, .plan = plan};
 }

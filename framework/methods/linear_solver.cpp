@@ -71,10 +71,7 @@ double relative_size(double shift, const DiscreteOperator& matrix, ConstFieldVie
 }
 
 void require_block(ConstFieldView values, const Indices& count) {
-  const Indices packed = ConstFieldView::packed(nullptr, count).stride;
-  const bool is_packed = std::ranges::all_of(
-      all_axes, [&](Axis axis) { return count[axis] <= 1 || values.stride[axis] == packed[axis]; });
-  if (values.count != count || (!is_packed && product(count) > 0)) {
+  if (values.count != count || !values.is_packed()) {
     throw InputError("", "f and u must be packed views with the counts of this rank's block");
   }
 }

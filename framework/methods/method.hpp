@@ -28,6 +28,10 @@ enum class Status {
   diverged
 };
 
+/// The name of the enumerator: "converged", "round_off" and so on.
+std::string to_string(Status status);
+
+/// What one call of a method did.
 struct History {
   Status status = Status::converged;
   int iterations = 0;  ///< 0 for a direct method; the largest over the harmonics for a Fourier one
@@ -61,6 +65,7 @@ struct RankRequest {
   std::optional<ProcessShape> shape = {};  ///< if the user has fixed it
 };
 
+/// The lines that a method would solve.
 enum class LineStructure {
   toeplitz,  ///< every line is Toeplitz but for its end rows
   general,   ///< some line is not, so a Toeplitz solver is refused
@@ -88,6 +93,7 @@ struct MethodSetting {
   LineSolverEntry general_line_solver;  ///< `line_solver`, unless that is for Toeplitz lines only
 };
 
+/// A row of the table of methods.
 struct MethodEntry {
   std::string name;
   std::string description;

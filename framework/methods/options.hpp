@@ -22,6 +22,7 @@ struct Progress {
   std::optional<double> fraction_done = {};      ///< if the method knows it
 };
 
+/// "auto" leaves the choice of a method or a line solver to linewise.
 struct SolverOptions {
   std::string method = "auto";
   std::string line_solver = "auto";

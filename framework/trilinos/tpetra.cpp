@@ -3,16 +3,23 @@
 
 #include <Teuchos_DefaultMpiComm.hpp>
 
+#include <functional>
 #include <limits>
 #include <utility>
 
 namespace linewise {
 namespace {
 
+// A linear map y = action(x) between packed blocks, which never overlap.
+using BlockAction = std::function<void(ConstFieldView x, FieldView y)>;
+
 class ActionOperator final : public TpetraOperator {
  public:
-  ActionOperator(BlockAction action, const Indices& count, const Teuchos::RCP<const TpetraMap>& map)
-      : action_(std::move(action)), count_(count), map_(map), image_(count) {}
+  ActionOperator(BlockAction action, const Distribution& distribution)
+      : action_(std::move(action)),
+        count_(distribution.block().count),
+        map_(contiguous_map(distribution)),
+        image_(count_) {}
 
   Teuchos::RCP<const TpetraMap> getDomainMap() const override { return map_; }
   Teuchos::RCP<const TpetraMap> getRangeMap() const override { return map_; }
@@ -67,6 +74,11 @@ Teuchos::RCP<const TpetraMap> contiguous_map(const Distribution& distribution) {
 }
 
 Teuchos::RCP<TpetraVector> as_tpetra(FieldView block, const Teuchos::RCP<const TpetraMap>& map) {
+  const Index length = map->getMaxLocalIndex() + 1;
+  if (!block.is_packed() || product(block.count) != length) {
+    throw InputError("", "a Tpetra vector needs a packed block, with no ghost layers, of the " +
+                             std::to_string(length) + " entries that the map gives this rank");
+  }
   using DualView = TpetraVector::dual_view_type;
   const DualView::t_host host(block.data, product(block.count), 1);
   const DualView::t_dev device =
@@ -74,20 +86,15 @@ Teuchos::RCP<TpetraVector> as_tpetra(FieldView block, const Teuchos::RCP<const T
   return Teuchos::rcp(new TpetraVector(map, DualView(device, host)));
 }
 
-Teuchos::RCP<TpetraOperator> as_tpetra(BlockAction action, const Indices& count,
-                                       const Teuchos::RCP<const TpetraMap>& map) {
-  return Teuchos::rcp(new ActionOperator(std::move(action), count, map));
-}
-
 Teuchos::RCP<TpetraOperator> as_tpetra(const std::shared_ptr<const DiscreteOperator>& matrix) {
-  return as_tpetra([matrix](ConstFieldView x, FieldView y) { matrix->apply(x, y); },
-                   matrix->distribution().block().count, contiguous_map(matrix->distribution()));
+  return Teuchos::rcp(new ActionOperator(
+      [matrix](ConstFieldView x, FieldView y) { matrix->apply(x, y); }, matrix->distribution()));
 }
 
 Teuchos::RCP<TpetraOperator> as_tpetra(const std::shared_ptr<Method>& method,
                                        const Distribution& distribution) {
-  return as_tpetra([method](ConstFieldView f, FieldView u) { method->precondition(f, u); },
-                   distribution.block().count, contiguous_map(distribution));
+  return Teuchos::rcp(new ActionOperator(
+      [method](ConstFieldView f, FieldView u) { method->precondition(f, u); }, distribution));
 }
 
 }  // namespace linewise

@@ -10,7 +10,6 @@
 #include <Tpetra_MultiVector.hpp>
 #include <Tpetra_Operator.hpp>
 
-#include <functional>
 #include <memory>
 
 namespace linewise {
@@ -22,15 +21,9 @@ using TpetraOperator = Tpetra::Operator<double>;
 /// Collective. The map of our fields: contiguous, rank by rank, each block in packed order.
 Teuchos::RCP<const TpetraMap> contiguous_map(const Distribution& distribution);
 
-/// A vector on a contiguous map that shares the memory of the packed `block`.
+/// A vector that shares the memory of `block`, on the contiguous or the natural map. Throws
+/// InputError, on this rank alone, unless the block is packed and of the map's length.
 Teuchos::RCP<TpetraVector> as_tpetra(FieldView block, const Teuchos::RCP<const TpetraMap>& map);
-
-/// A linear map y = action(x) between packed blocks of `count` unknowns, which never overlap.
-using BlockAction = std::function<void(ConstFieldView x, FieldView y)>;
-
-/// The operator that applies `action` to each column of a vector on `map`.
-Teuchos::RCP<TpetraOperator> as_tpetra(BlockAction action, const Indices& count,
-                                       const Teuchos::RCP<const TpetraMap>& map);
 
 /// Collective. The operator on its contiguous map.
 Teuchos::RCP<TpetraOperator> as_tpetra(const std::shared_ptr<const DiscreteOperator>& matrix);

@@ -1,6 +1,7 @@
 #include <linewise/linesolvers/c/detail/calls.hpp>
 #include <linewise/linesolvers/c/lines.h>
 #include <linewise/linesolvers/detail/choices.hpp>
+#include <linewise/linesolvers/detail/solvers/automatic.hpp>
 #include <linewise/linesolvers/line_solver.hpp>
 
 #include <algorithm>
@@ -15,7 +16,6 @@ struct linewise_lines {
   std::array<int, 3> axes;  // of the rows, the lines and the planes
   LineMatrices matrices;
   std::vector<double> shift = {};
-  LineSolverRegistry table = builtin_line_solvers();
   std::string requested_name = "auto";
   LineOptions options = {};
 
@@ -37,12 +37,13 @@ using Setter = void (*)(linewise_lines&, std::string_view);
 constexpr Choices<Setter, 4> setters{{
     {"line_solver",
      [](linewise_lines& lines, std::string_view value) {
-       lines.requested_name = value == "auto" ? "auto" : lines.table.at(value).name;
+       lines.requested_name = value == "auto" ? "auto" : builtin_line_solvers().at(value).name;
+       lines.solver.reset();
      }},
     {"exchange",
      [](linewise_lines& lines, std::string_view value) {
        lines.options.exchange = choose(exchange_names, value, "exchange");
-       lines.solver_name.clear();
+       lines.solver.reset();
      }},
     {"periodic",
      [](linewise_lines& lines, std::string_view value) {
@@ -71,25 +72,18 @@ void require_block(int dimensions, const Index* count, int axis) {
 
 template <class Number>
 BasicLineView<Number> view_of(const linewise_lines& lines, Number* data,
-                              const linewise_shape* shape, const char* name) {
-  const std::array<Extent, 3> extents = extents_of(data, shape, lines.dimensions, name);
+                              const std::array<Extent, 3>& extents) {
   return {data, extents[lines.axes[0]], extents[lines.axes[1]], extents[lines.axes[2]]};
 }
 
 Coefficient coefficient_of(const linewise_lines& lines, const double* data,
                            const linewise_shape* shape, const char* name) {
   if (shape == nullptr) return *required(data, name);
-  ConstLineView view = view_of(lines, data, shape, name);
+  ConstLineView view = view_of(lines, data, checked_extents(data, shape, lines.dimensions, name));
   for (Extent* across : {&view.lines, &view.planes}) {
     if (across->count == 1) across->stride = 0;
   }
   return view;
-}
-
-std::string_view automatic_name(const RowCoefficients& rows) {
-  const bool toeplitz = rows.lower.view().rows.stride == 0 && rows.centre.view().rows.stride == 0 &&
-                        rows.upper.view().rows.stride == 0;
-  return toeplitz ? "dichotomy-toeplitz" : "dichotomy-general";
 }
 
 LineSolver& factored_solver(const linewise_lines* lines) {
@@ -163,17 +157,17 @@ int linewise_lines_factor(linewise_lines* lines, const double* lower,
                           const linewise_shape* upper_shape) {
   return guarded([&] {
     required(lines, "lines")->factored = false;
-    RowCoefficients& rows = lines->matrices.rows;
-    rows = {coefficient_of(*lines, lower, lower_shape, "lower"),
-            coefficient_of(*lines, centre, centre_shape, "centre"),
-            coefficient_of(*lines, upper, upper_shape, "upper")};
-    const std::string_view name =
-        lines->requested_name == "auto" ? automatic_name(rows) : lines->requested_name;
-    if (name != lines->solver_name) {
-      lines->solver = lines->table.at(name).create(lines->split, lines->options);
-      lines->solver_name = name;
+    collectively(lines->split.communicator().handle(), [&] {
+      lines->matrices.rows = {coefficient_of(*lines, lower, lower_shape, "lower"),
+                              coefficient_of(*lines, centre, centre_shape, "centre"),
+                              coefficient_of(*lines, upper, upper_shape, "upper")};
+    });
+    if (!lines->solver) {
+      lines->solver = make_line_solver(lines->split, lines->requested_name, lines->options);
     }
     lines->solver->factor(lines->matrices);
+    lines->solver_name = lines->requested_name == "auto" ? automatic_line_solver(lines->matrices)
+                                                         : lines->requested_name;
     lines->factored = true;
   });
 }
@@ -181,7 +175,7 @@ int linewise_lines_factor(linewise_lines* lines, const double* lower,
 int linewise_lines_solve(linewise_lines* lines, double* values, const linewise_shape* shape) {
   return guarded([&] {
     LineSolver& solver = factored_solver(lines);
-    solver.solve(view_of(*lines, values, shape, "values"));
+    solver.solve(view_of(*lines, values, extents_of(shape, lines->dimensions, "values")));
   });
 }
 
@@ -191,7 +185,7 @@ int linewise_lines_get_removed_constants(const linewise_lines* lines, double* co
     const std::span<const double> removed = factored_solver(lines).diagnostics().removed_constants;
     const LineMatrices& batch = lines->matrices;
     const std::array<Extent, 3> given =
-        extents_of(constants, shape, lines->dimensions - 1, "constants");
+        checked_extents(constants, shape, lines->dimensions - 1, "constants");
     if (given[0].count != batch.lines || given[1].count != batch.planes || given[2].count != 1) {
       throw InputError("constants", shape_mismatch(given, batch.lines, batch.planes));
     }

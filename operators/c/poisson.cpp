@@ -94,16 +94,15 @@ Problem problem_of(const linewise_poisson& poisson) {
 template <class Number>
 BasicFieldView<Number> view_of(Number* data, const linewise_shape* shape, int dimensions,
                                const char* name) {
-  const auto [first, second, third] = extents_of(data, shape, dimensions, name);
+  const auto [first, second, third] = extents_of(shape, dimensions, name);
   return {
       data, {first.count, second.count, third.count}, {first.stride, second.stride, third.stride}};
 }
 
 void require_converged(const Result& result, double tolerance) {
   if (result.converged()) return;
-  const char* const how = result.status == Status::max_iterations ? "reached max_iterations"
-                          : result.status == Status::stagnated    ? "stagnated"
-                                                                  : "diverged";
+  const std::string how =
+      (result.status == Status::max_iterations ? "reached " : "") + to_string(result.status);
   throw NotConverged("solver",
                      fmt::format("it {} after {} iterations, at a relative residual of "
                                  "{:.3g}; the tolerance is {:.3g}",
@@ -184,9 +183,12 @@ int linewise_poisson_set_reaction(linewise_poisson* poisson, double reaction) {
 
 int linewise_poisson_set_boundary(linewise_poisson* poisson, const char* sides, const char* kind) {
   return describe(poisson, [&](linewise_poisson& self) {
+    if (std::string_view(required(kind, "kind")) == "robin") {
+      throw InputError("boundary", "robin needs its a and b; call set_robin_boundary");
+    }
     const Choices<Condition, 3> kinds{
         {{"dirichlet", Dirichlet{}}, {"neumann", Neumann{}}, {"periodic", Periodic{}}}};
-    set_condition(self, sides, choose(kinds, required(kind, "kind"), "boundary", "kind"));
+    set_condition(self, sides, choose(kinds, kind, "boundary", "kind"));
   });
 }
 

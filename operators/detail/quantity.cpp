@@ -63,6 +63,7 @@ bool Quantity::is(double constant) const {
 }
 
 bool Quantity::varies_along(Axis axis) const {
+  axis = sites_.order.outward(axis);
   if (sites_.plane[axis]) return false;
   const Function* const function = values_.function();
   return function != nullptr ? function->varies[axis] : values_.array() != nullptr;
@@ -75,8 +76,9 @@ bool Quantity::is_distributed() const {
 void Quantity::sample(const PlacedView& out) const {
   if (out.box.size() == 0) return;
   if (const double* const constant = values_.constant()) fill(out.values, *constant);
-  if (const Function* const function = values_.function()) evaluate(*function, out);
-  if (const GridArray* const array = values_.array()) read(*array, out);
+  const PlacedView callers{sites_.order.outward(out.box), sites_.order.outward(out.values)};
+  if (const Function* const function = values_.function()) evaluate(*function, callers);
+  if (const GridArray* const array = values_.array()) read(*array, callers);
 }
 
 Patch Quantity::sample(const Box& box) const {
@@ -126,13 +128,18 @@ void Quantity::read(const GridArray& array, const PlacedView& out) const {
   });
 }
 
+Quantity Quantity::as_array() const {
+  return {GridArray{.shape = as_shape(sites_.shape, sites_.dimensions), .read = {}}, subject_,
+          sites_};
+}
+
 void Quantity::refuse(double value, const Indices& at, std::string_view rule) const {
   std::vector<std::string> coordinates;
   std::vector<Index> entry;
   for (const Axis axis : axes_of(sites_.dimensions)) {
-    coordinates.push_back(
-        fmt::format("{} = {:g}", sites_.names[axis], sites_.coordinate(axis, at[axis])));
-    if (!sites_.plane[axis]) entry.push_back(sites_.wrapped(axis, at[axis]));
+    const Index i = at[sites_.order.inward(axis)];
+    coordinates.push_back(fmt::format("{} = {:g}", sites_.names[axis], sites_.coordinate(axis, i)));
+    if (!sites_.plane[axis]) entry.push_back(sites_.wrapped(axis, i));
   }
   std::string place = fmt::format(" at {}", fmt::join(coordinates, ", "));
   if (values_.array() != nullptr) place += fmt::format(" (entry [{}])", fmt::join(entry, ", "));

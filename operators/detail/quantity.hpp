@@ -2,6 +2,7 @@
 // reported with its key and its place.
 #pragma once
 
+#include <linewise/operators/detail/axis_order.hpp>
 #include <linewise/operators/detail/boxes.hpp>
 #include <linewise/operators/values.hpp>
 
@@ -13,8 +14,10 @@
 
 namespace linewise::detail {
 
-/// A tensor grid of places: the points of a grid, its cells, or its faces across one axis.
+/// A tensor grid of places: the points of a grid, its cells, or its faces across one axis. Its
+/// axes are in the caller's order.
 struct Sites {
+  AxisOrder order;
   int dimensions = 2;
   PerAxis<std::string> names;
   PerAxis<std::span<const double>> coordinates;
@@ -33,6 +36,7 @@ struct Sites {
   }
 };
 
+/// Axes, boxes and indices are in our order, and the values get them in the caller's.
 class Quantity {
  public:
   Quantity() = default;
@@ -54,6 +58,9 @@ class Quantity {
     if (!std::isfinite(value)) refuse(value, at, "it must be finite");
     return value;
   }
+
+  /// The same key and sites, for values that the caller gives in an array.
+  Quantity as_array() const;
 
   /// Throws InputError: "the value is VALUE at PLACE; RULE".
   [[noreturn]] void refuse(double value, const Indices& at, std::string_view rule) const;

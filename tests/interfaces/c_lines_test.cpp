@@ -186,6 +186,11 @@ TEST(CLines, RefusesBadCallsAndWorksAfterThem) {
     linewise_shape wrong_on_one_rank = *values.shape();
     if (rank_in(comm) == 2) --wrong_on_one_rank.count[0];
     expect_refusal(linewise_lines_solve(lines, values.data(), &wrong_on_one_rank), "rows");
+    double* const null_on_one_rank = rank_in(comm) == 2 ? nullptr : values.data();
+    expect_refusal(linewise_lines_solve(lines, null_on_one_rank, values.shape()), "null");
+    expect_refusal(linewise_lines_factor(lines, &minus_one, nullptr, null_on_one_rank,
+                                         values.shape(), &minus_one, nullptr),
+                   "centre: it is null");
     expect_ok(linewise_lines_set_option(lines, "periodic", "true"));
     expect_refusal(linewise_lines_solve(lines, values.data(), values.shape()), "factor them first");
     solve_general_lines(block, true, false);

@@ -102,6 +102,14 @@ TEST(CPoisson, TakesStretchingAReactionAndChangingBoundaryValuesOnTheUsersBlocks
     EXPECT_EQ(handle.count, size_of(comm) == 6 ? points : (Point{13, 10, 7}));
     solve_a_time_step(handle, x, 1);
     solve_a_time_step(handle, x, -0.5);
+
+    // Pencils along x, as many Fortran codes have them.
+    const std::array<int, 3> pencils{1, 2, 3};
+    if (size_of(comm) != 6) return;
+    expect_ok(linewise_poisson_set_decomposition(poisson, pencils.data(), nullptr, nullptr));
+    handle.set_up();
+    EXPECT_EQ(handle.count[0], 13);
+    solve_a_time_step(handle, x, 2);
   });
 }
 
@@ -178,6 +186,7 @@ TEST(CPoisson, RefusesABadDescription) {
     expect_refusal(linewise_poisson_set_grid_lines(poisson, 0, 12, nullptr), "12 cells");
     expect_refusal(linewise_poisson_set_boundary(poisson, "z_min", "neumann"), "y_max");
     expect_refusal(linewise_poisson_set_boundary(poisson, "all", "newman"), "mean 'neumann'");
+    expect_refusal(linewise_poisson_set_boundary(poisson, "all", "robin"), "set_robin_boundary");
     expect_ok(linewise_poisson_set_boundary(poisson, "x", "dirichlet"));
     expect_refusal(linewise_poisson_set_up(poisson), "boundary.y_min");
     expect_ok(linewise_poisson_set_boundary(poisson, "y", "dirichlet"));
@@ -198,6 +207,9 @@ TEST(CPoisson, RefusesToSolveWithWhatIsStale) {
     expect_ok(linewise_poisson_set_boundary(poisson, "all", "dirichlet"));
     GhostedArray u = split({2, 1}), wall({handle.count[0], 1, 1}, false), small({2, 2, 1}, false);
     expect_refusal(handle.solve(1, small), "block");
+    expect_refusal(linewise_poisson_solve(poisson, u.data(), u.shape(),
+                                          rank_in(comm) == 1 ? nullptr : u.data(), u.shape()),
+                   "solution: it is a null");
     expect_refusal(linewise_poisson_set_boundary_values(poisson, "x", wall.data(), wall.shape()),
                    "10 x 1");
     expect_ok(linewise_poisson_set_boundary_values(poisson, "y", wall.data(), wall.shape()));

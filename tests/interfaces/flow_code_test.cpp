@@ -96,6 +96,32 @@ TEST(FlowCode, KeepsItsCartesianCommunicatorAndItsUnevenBlocks) {
   });
 }
 
+TEST(FlowCode, LeavesOutTheThirdCountOfA2DArray) {
+  std::vector<double> array(12);
+  fill(FieldView::packed(array.data(), {4, 3}).part({{1, 1}, {2, 1}}), 7);
+  EXPECT_EQ(array, (std::vector<double>{0, 0, 0, 0, 0, 7, 7, 0, 0, 0, 0, 0}));
+  EXPECT_EQ(FieldView::row_major(array.data(), {3, 4})(1, 2), 7);
+  EXPECT_EQ(product(Field({4, 3}).view().count), 12);
+}
+
+TEST(FlowCode, LeavesTheChoiceOfALineSolverToUs) {
+  on_ranks({1, 3}, [](MPI_Comm comm) {
+    const RowSplit split(comm, 4);
+    const std::unique_ptr<LineSolver> lines = make_line_solver(split);
+    // The right-hand side of x = 1 is the row sums.
+    const auto expect_ones = [&](const Coefficient& row_sums, std::vector<double> x) {
+      lines->factor({.centre = Centre::row_sum, .rows = {-1, row_sums, -1}, .periodic = true});
+      lines->solve({.data = x.data(), .rows = {4, 1}});
+      for (const double value : x) EXPECT_NEAR(value, 1, 1e-14);
+    };
+    const std::vector<double> varying{1, 2, 3, 4};
+    expect_ones(2, {2, 2, 2, 2});
+    expect_ones(Coefficient::per_row(varying), varying);
+    expect_ones(3, {3, 3, 3, 3});
+    expect_input_error([&] { make_line_solver(split, "tomas"); }, {"mean 'thomas'"});
+  });
+}
+
 TEST(FlowCode, StepsWithTwoSolversOnOverlappingCommunicators) {
   on_ranks({5}, [](MPI_Comm comm) {
     const int colour = rank_in(comm) % 2;
@@ -118,6 +144,9 @@ TEST(FlowCode, AllocatesNothingInATimeStep) {
       EXPECT_EQ(stepper.step(1, false), 0);
       EXPECT_EQ(stepper.step(2, true), 0);
     });
+  });
+  on_ranks({4}, [](MPI_Comm comm) {
+    EXPECT_EQ(Stepper(comm, cube, {.tolerance = 1e-11}, {ProcessShape{1, 2, 2}}).step(1), 0);
   });
 }
 

@@ -235,6 +235,68 @@ TEST(Agreement, AcrossMethodsLineSolversAndProcessGridsIn3D) {
   expect_same_everywhere({22, 17, 13}, {"fourier-adi", "fourier-multigrid", "multigrid"});
 }
 
+// Each kind of input differs along each axis, and the Dirichlet sides disagree at their edges.
+TEST(Agreement, WhicheverAxisTheProcessGridLeavesWhole) {
+  on_ranks({6}, [](MPI_Comm comm) {
+    for (const Layout layout : {Layout::vertex, Layout::cell}) {
+      const Grid grid({{.to = 2, .cells = 7},
+                       {.cells = 6, .map = [](double s) { return s * s; }},
+                       {.from = -1, .cells = 8}},
+                      layout);
+      std::vector<double> numbers(product(grid.points()));
+      for (std::size_t at = 0; at < numbers.size(); ++at) numbers[at] = 2 + std::sin(at);
+      const auto array = [&](int dimensions, const Counts& count) -> Values {
+        return GridArray::whole(dimensions, FieldView::packed(numbers.data(), count));
+      };
+      const Values slope = [](double x, double y, double z) { return 2 + x + 3 * y * z * z; };
+      const Problem problem{
+          .grid = grid,
+          .equation = {.operator_name = "convection-diffusion",
+                       .source = array(3, grid.points()),
+                       .conductivity = PerAxis<Values>{array(3, grid.cells()), 2.0, slope},
+                       .reaction = [](double x, double y) { return x * y; },
+                       .velocity = PerAxis<Values>{1.0, slope, -2.0}},
+          .boundary = {
+              .sides = {
+                  .min = {Dirichlet{slope}, Dirichlet{1.0}, Dirichlet{-1.0}},
+                  .max = {Flux{slope},
+                          Robin{1.0, slope, array(2, {grid.points().first, grid.points().third})},
+                          Neumann{2.0}}}}};
+      const std::vector<double> expected = dense_answer(problem).points;
+      EllipticSolver serial(MPI_COMM_SELF, problem, {.tolerance = 1e-12});
+      serial.solve();
+      for (const ProcessShape& shape : {ProcessShape{1, 2, 3}, {3, 1, 2}, {1, 1, 6}}) {
+        EXPECT_EQ(plan(comm, problem, {}, {6, shape}).choice.plan.process_grid, shape);
+        EllipticSolver solver(comm, problem, {.tolerance = 1e-12}, {shape});
+        EXPECT_TRUE(solver.solve().converged());
+        EXPECT_LT(relative_distance(gather(comm, solver, grid), expected), 1e-10);
+        EXPECT_NEAR(solver.error_against(slope).l2, serial.error_against(slope).l2, 1e-9);
+        detail::for_each_side([&](Side side) {
+          EXPECT_NEAR(solver.boundary_flux()[side], serial.boundary_flux()[side], 1e-8);
+        });
+      }
+    }
+  });
+}
+
+TEST(Agreement, SlabsOfAChannelGetTheFastestMethodThatFits) {
+  on_ranks({3}, [](MPI_Comm comm) {
+    Problem problem{
+        .grid =
+            Grid({{.cells = 6}, {.cells = 5, .map = [](double s) { return s * s; }}, {.cells = 7}}),
+        .equation = {.source = [](double x, double y, double z) { return x + y * z; }},
+        .boundary = {.axes = {Periodic{}, Dirichlet{}, Periodic{}}}};
+    Decomposition slabs{.process_grid = ProcessShape{1, 1, 3}, .local_points = Counts{7, 6, 1}};
+    expect_input_error([&] { EllipticSolver(comm, problem, {}, slabs); },
+                       {"3 points along axis 3"});
+    slabs.local_points = Counts{7, 6, rank_in(comm) == 1 ? 6 : 1};
+    EXPECT_EQ(plan(comm, problem, {}, {3, slabs.process_grid}).choice.method, "fourier-adi");
+    EXPECT_LT(relative_distance(solve(comm, problem, {.tolerance = 1e-12}, slabs),
+                                dense_answer(problem).points),
+              1e-10);
+  });
+}
+
 TEST(Agreement, WithMoreRanksThanCells) {
   on_ranks({6}, [](MPI_Comm comm) {
     for (const std::vector<Index>& cells : {std::vector<Index>{3, 2}, {2, 3, 4}}) {

@@ -109,6 +109,55 @@ TEST(BadInput, ARefusalNamesWhatServes) {
                  {.method = "adi"});
 }
 
+TEST(BadInput, AParameterThatIsLeftOut) {
+  OperatorEntry entry{.name = "scaled",
+                      .description = "",
+                      .takes = {"k"},
+                      .create = [](const Equation& equation) -> Coefficients {
+                        return {.conductivity = equation.parameters.at("k")};
+                      }};
+  Problem problem = unit_problem({2, 2});
+  problem.equation.operator_name = "scaled";
+  const auto centre = [&] {
+    Tables tables;
+    tables.operators.add(entry);
+    EllipticSolver solver(MPI_COMM_WORLD, problem, {}, {}, tables);
+    solver.solve();
+    return solver.error_against(0.0).max;
+  };
+  expect_input_error(centre, {"equation.k", "scaled needs it"});
+  // The one unknown solves 16 k u = 1.
+  entry.defaults = {{"k", 2.0}};
+  EXPECT_NEAR(centre(), 1 / 32.0, 1e-15);
+  problem.equation.parameters = {{"k", 4.0}};
+  EXPECT_NEAR(centre(), 1 / 64.0, 1e-15);
+}
+
+TEST(BadInput, RanksThatDisagree) {
+  const int rank = rank_in(MPI_COMM_WORLD), ranks = size_of(MPI_COMM_WORLD);
+  if (ranks == 1) GTEST_SKIP();
+  expect_refused(unit_problem({8, 8 + rank}), {"grid", "not its own block"});
+  expect_refused(unit_problem({8, 8}), {"solver.process_grid", "different"}, {},
+                 {rank == 1 ? ProcessShape{ranks, 1} : ProcessShape{1, ranks}});
+}
+
+TEST(BadInput, TheArraysOfATimeStep) {
+  EllipticSolver solver(MPI_COMM_WORLD, unit_problem({20, 20}));
+  const Box& block = solver.block();
+  Field field(block.count);
+  const FieldView good = field.view();
+  const auto expect_step_refused = [&](FieldView f, FieldView u,
+                                       const std::vector<std::string>& words) {
+    const bool culprit = rank_in(MPI_COMM_WORLD) == 0;
+    expect_input_error([&] { solver.solve(culprit ? f : good, culprit ? u : good); }, words);
+  };
+  expect_step_refused(good.part({{}, {2, 1}}), good, {"source: ", "is 2 x 1,", "ghost"});
+  expect_step_refused(good, {nullptr, good.count, good.stride}, {"solution: ", "null"});
+  expect_step_refused(good, {good.data, good.count}, {"solution: ", "stride of 0"});
+  good(2, 1) = NAN;
+  expect_step_refused(good, good, {"source: ", "NaN at x = 0.1, y = 0.05 (entry [2, 1])"});
+}
+
 TEST(BadInput, AGridBeyondTheIndicesOfARank) {
   expect_refused(unit_problem({8192, 8192, 8192}), {"grid", "GB", "more ranks"});
 }

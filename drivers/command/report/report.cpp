@@ -9,22 +9,6 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-const char* name_of(Status status) {
-  switch (status) {
-    case Status::converged:
-      return "converged";
-    case Status::round_off:
-      return "round_off";
-    case Status::max_iterations:
-      return "max_iterations";
-    case Status::stagnated:
-      return "stagnated";
-    case Status::diverged:
-      return "diverged";
-  }
-  return "";
-}
-
 Json to_json(const Seconds& seconds) {
   return {{"assemble", seconds.assemble}, {"first_setup", seconds.first_setup},
           {"setup", seconds.setup},       {"solve", seconds.solve},
@@ -44,7 +28,7 @@ Json to_json(const Deck& deck, const Outcome& outcome) {
             {"method", plan.method},
             {"line_solver", plan.line_solver},
             {"converged", result.converged()},
-            {"status", name_of(result.status)},
+            {"status", to_string(result.status)},
             {"iterations", result.iterations},
             {"refinements", result.refinements},
             {"residual_history", result.residual_history},

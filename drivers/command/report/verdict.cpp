@@ -38,9 +38,8 @@ std::string advice(const SolverOptions& options, const Outcome& outcome) {
 
 std::string miss_in_words(const SolverOptions& options, const Outcome& outcome) {
   const Result& result = outcome.result;
-  const char* ending = result.status == Status::diverged    ? "diverged"
-                       : result.status == Status::stagnated ? "stagnated"
-                                                            : "did not converge";
+  const std::string ending =
+      result.status == Status::max_iterations ? "did not converge" : to_string(result.status);
   return fmt::format(
       "the solve {}: the relative residual is {:.2e} after {}, and the tolerance is {:g}; {}",
       ending, result.relative_residual, counted(result.iterations, "iteration"), options.tolerance,

@@ -43,6 +43,7 @@ class EllipticDeckSolver : public DeckSolver {
     const DiscreteOperator& matrix = *linear.matrix();
     // The plan of a large grid saw only a sample of its coefficients.
     note_choice(linear.choice(), outcome.plan);
+    outcome.plan.process_grid = deck_.process_grid.value_or(outcome.plan.process_grid);
     outcome.remark = linear.method()->remark();
     outcome.traits = {.may_be_indefinite = matrix.properties().negative_reaction,
                       .symmetric = matrix.outline().symmetric,

@@ -1,6 +1,7 @@
 #include <linewise/drivers/command/solve/deck_solver.hpp>
 #include <linewise/drivers/command/solve/series.hpp>
 #include <linewise/framework/detail/stopwatch.hpp>
+#include <linewise/linesolvers/detail/solvers/automatic.hpp>
 
 #include <fmt/core.h>
 
@@ -30,7 +31,7 @@ RowSplit even_split(MPI_Comm comm, Index rows) {
 }
 
 LineSolverEntry line_solver_for(const TridiagonalDeck& deck, const SolverOptions& options) {
-  const char* suited = matrix_variation(deck).by_row ? "dichotomy-general" : "dichotomy-toeplitz";
+  const std::string_view suited = detail::automatic_line_solver(!matrix_variation(deck).by_row);
   return builtin_line_solvers().at(options.line_solver == "auto" ? suited : options.line_solver);
 }
 

@@ -120,9 +120,9 @@ void require_array_shape(const std::vector<Index>& shape) {
   double entries = 1;
   for (const Index count : shape) entries *= static_cast<double>(std::max<Index>(count, 0));
   if (entries < 1 || entries > 0x1p59) {
-    throw InputError(
-        "", fmt::format("the array has the shape [{}]; it must hold from 1 to 2^59 entries",
-                        fmt::join(shape, ", ")));
+    throw InputError("",
+                     fmt::format("the array has the shape {}; it must hold from 1 to 2^59 entries",
+                                 fmt::join(shape, " x ")));
   }
 }
 
@@ -141,10 +141,10 @@ GridArray stored_array(const SharedBytes& bytes, const NumberType& type,
   if (std::ssize(bytes.view) != needed) {
     throw InputError(
         "",
-        fmt::format("the file {}: the shape [{}] takes {} bytes of data, and there are "
+        fmt::format("the file {}: the shape {} takes {} bytes of data, and there are "
                     "{}; save the array again",
                     std::ssize(bytes.view) < needed ? "is truncated" : "holds more than its array",
-                    fmt::join(shape, ", "), needed, bytes.view.size()));
+                    fmt::join(shape, " x "), needed, bytes.view.size()));
   }
   Indices stride = strides_of(count, order);
   for (const Axis axis : all_axes) stride[axis] *= type.bytes;

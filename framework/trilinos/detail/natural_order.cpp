@@ -9,8 +9,7 @@
 namespace linewise::detail {
 
 NaturalOrder::NaturalOrder(Lattice lattice, Index base) : lattice_(lattice), base_(base) {
-  Indices& count = lattice_.count;
-  if (lattice_.dimensions == 2 && count.third == 0) count.third = 1;
+  const Counts& count = lattice_.count;
   const bool fits = lattice_.dimensions == 3 || (lattice_.dimensions == 2 && count.third == 1);
   const double size = 1.0 * count.first * count.second * count.third;
   if (!fits || std::min({count.first, count.second, count.third}) < 1 || size > 0x1p62) {

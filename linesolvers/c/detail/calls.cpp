@@ -43,16 +43,22 @@ MPI_Comm from_fortran(MPI_Fint comm) {
   return initialized != 0 && finalized == 0 ? MPI_Comm_f2c(comm) : MPI_COMM_NULL;
 }
 
-std::array<Extent, 3> extents_of(const double* data, const linewise_shape* shape, int dimensions,
-                                 const char* name) {
+std::array<Extent, 3> extents_of(const linewise_shape* shape, int dimensions, const char* name) {
   if (shape == nullptr) throw InputError(name, "its shape is null; give the counts and strides");
   std::array<Extent, 3> extents;
   for (int axis = 0; axis < 3; ++axis) {
-    if (shape->count[axis] < 0) {
-      throw InputError(name, "an array can have up to 3 axes, each with a count of 0 or more");
-    }
-    const bool absent = axis >= dimensions && shape->count[axis] <= 1;
-    if (!absent) extents[axis] = {shape->count[axis], shape->stride[axis]};
+    const Index count = shape->count[axis];
+    const bool absent = axis >= dimensions && (count == 0 || count == 1);
+    if (!absent) extents[axis] = {count, shape->stride[axis]};
+  }
+  return extents;
+}
+
+std::array<Extent, 3> checked_extents(const double* data, const linewise_shape* shape,
+                                      int dimensions, const char* name) {
+  const std::array<Extent, 3> extents = extents_of(shape, dimensions, name);
+  if (std::ranges::any_of(extents, [](Extent along) { return along.count < 0; })) {
+    throw InputError(name, "an array can have up to 3 axes, each with a count of 0 or more");
   }
   if (std::ranges::none_of(extents, [](Extent along) { return along.count == 0; })) {
     required(data, name);
@@ -63,8 +69,8 @@ std::array<Extent, 3> extents_of(const double* data, const linewise_shape* shape
 void copy_across(const double* data, const linewise_shape* shape, LineView packed,
                  const char* name) {
   const linewise_shape single{{1, 1, 1}, {0, 0, 0}};
-  std::array<Extent, 3> given =
-      extents_of(data, shape != nullptr ? shape : &single, packed.planes.count == 1 ? 1 : 2, name);
+  std::array<Extent, 3> given = checked_extents(data, shape != nullptr ? shape : &single,
+                                                packed.planes.count == 1 ? 1 : 2, name);
   const std::array<Index, 3> wanted{packed.lines.count, packed.planes.count, 1};
   for (std::size_t axis = 0; axis < 3; ++axis) {
     if (given[axis].count == 1) given[axis].stride = 0;

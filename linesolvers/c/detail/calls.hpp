@@ -41,9 +41,12 @@ T* required(T* pointer, const char* name) {
 MPI_Comm from_fortran(MPI_Fint comm);
 
 /// The three extents of an array of `dimensions` axes; those beyond have a count of 1. Throws
-/// InputError if `shape` is null, or if `data` is null and the array is not empty.
-std::array<Extent, 3> extents_of(const double* data, const linewise_shape* shape, int dimensions,
-                                 const char* name);
+/// InputError if `shape` is null. A solver checks the rest, on all ranks together.
+std::array<Extent, 3> extents_of(const linewise_shape* shape, int dimensions, const char* name);
+
+/// The same, but throws too for a negative count, or if `data` is null and the array is not empty.
+std::array<Extent, 3> checked_extents(const double* data, const linewise_shape* shape,
+                                      int dimensions, const char* name);
 
 /// Copies an array that has one number for each of `lines` x `planes` into `packed`. A count of 1,
 /// a stride of 0 and a null `shape` repeat a number. Throws InputError about `name`.

@@ -1,6 +1,7 @@
 // The part of CheckedLines that solves.
 #include <linewise/linesolvers/detail/batch/validation.hpp>
 #include <linewise/linesolvers/detail/checked/checked_lines.hpp>
+#include <linewise/linesolvers/detail/exchange/split_memory.hpp>
 #include <linewise/linesolvers/detail/messages.hpp>
 #include <linewise/linesolvers/error.hpp>
 
@@ -143,7 +144,7 @@ void CheckedLines::exchange_halos() {
     part(0)[k] = rows_of(solution_, k).back();
     part(1)[k] = rows_of(solution_, k).front();
   }
-  const Surroundings& around = split_.surroundings();
+  const Surroundings& around = SplitMemory::of(split_).surroundings;
   Transfers<4> transfers(split_.communicator());
   transfers.receive(part(2), around.previous_owner);
   transfers.receive(part(3), around.next_owner);

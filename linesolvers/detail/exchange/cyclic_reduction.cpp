@@ -1,4 +1,5 @@
 #include <linewise/linesolvers/detail/exchange/cyclic_reduction.hpp>
+#include <linewise/linesolvers/detail/exchange/split_memory.hpp>
 #include <linewise/linesolvers/detail/messages.hpp>
 
 #include <algorithm>
@@ -39,7 +40,7 @@ void CyclicReduction::trade(std::span<const T> own, Sides<int> partners,
 // The partners of a round are the partners' partners of the round before. That passes over the
 // ranks without rows.
 void CyclicReduction::find_partners(const Batch& batch) {
-  const Surroundings& around = split_.surroundings();
+  const Surroundings& around = SplitMemory::of(split_).surroundings;
   const auto owner = [&](int rank, bool beyond_an_end) {
     return batch.rows == 0 || beyond_an_end ? MPI_PROC_NULL : rank;
   };

@@ -1,5 +1,6 @@
 #include <linewise/linesolvers/detail/batch/toeplitz.hpp>
 #include <linewise/linesolvers/detail/exchange/dichotomy.hpp>
+#include <linewise/linesolvers/detail/exchange/split_memory.hpp>
 #include <linewise/linesolvers/detail/messages.hpp>
 
 #include <algorithm>
@@ -28,7 +29,7 @@ void Dichotomy::factor(const Batch& batch, std::span<const TwoPort> own,
                        std::span<Findings> findings) {
   shape_ = batch.shape;
   const Index count = shape_.matrix_count();
-  const Surroundings& around = split_.surroundings();
+  const Surroundings& around = SplitMemory::of(split_).surroundings;
   const std::span<TwoPort> range = range_.take(count);
   const auto link = [&](Half& half, std::span<const TwoPort> next) {
     half.links.resize(count);

@@ -95,7 +95,7 @@ void Scan::factor_toeplitz(const Batch& batch, Index matrix, const TwoPort& own,
   const TwoPort so_far = eliminate_cut(matrix, rows_before(split_.first_row()), own, findings);
   if (periodic_ && is_last()) rings_.emplace_back(whole.two_port(0, rows), findings);
 
-  const std::vector<RowRange>& before = split_.memory().gaps_before;
+  const std::vector<RowRange>& before = SplitMemory::of(split_).gaps_before;
   for (std::size_t round = 0; round < before.size() && is_crossed(before[round]); ++round) {
     const auto [begin, end] = before[round];
     const TwoPort gap = whole.two_port(begin, end);
@@ -103,7 +103,7 @@ void Scan::factor_toeplitz(const Batch& batch, Index matrix, const TwoPort& own,
     forward_.receive_in(round, matrix, gap.right.transmitted / pivot);
     backward_.send_in(round, matrix);
   }
-  const std::vector<RowRange>& after = split_.memory().gaps_after;
+  const std::vector<RowRange>& after = SplitMemory::of(split_).gaps_after;
   for (std::size_t round = 0; round < after.size() && is_crossed(after[round]); ++round) {
     const auto [begin, end] = after[round];
     const TwoPort gap = whole.two_port(begin, end);

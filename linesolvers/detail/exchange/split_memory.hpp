@@ -17,6 +17,17 @@ struct RowRange {
   Index end = 0;
 };
 
+/// What a rank knows of the others' rows, which is O(1) whatever the number of ranks.
+struct Surroundings {
+  /// The ranks are halved again and again at their middle. These are the rows in the two halves
+  /// of the range whose middle is this rank.
+  Index rows_in_lower_half = 0;
+  Index rows_in_upper_half = 0;
+  /// The nearest ranks that have rows. Beyond an end of the line comes the other end.
+  int previous_owner = 0;
+  int next_owner = 0;
+};
+
 /// Batches of one class cost an exchange about the same. It is the binary digits in the counts of
 /// lines and of matrices, and whether the lines are periodic.
 using BatchClass = std::tuple<int, int, bool>;
@@ -25,6 +36,11 @@ struct SplitMemory {
   /// Collective, in ceil(log2 p) steps.
   // NOLINTNEXTLINE(modernize-use-nullptr): the check mistakes the implicit comparison with 0
   SplitMemory(const Communicator& comm, RowRange own);
+
+  /// Copies of a split share it.
+  static SplitMemory& of(const RowSplit& split) { return *split.memory_; }
+
+  Surroundings surroundings;
 
   /// Item j is the rows between this rank and the rank 2^j before it, or after it, if there is one.
   std::vector<RowRange> gaps_before;

@@ -50,7 +50,7 @@ Exchange Tuned::race(const Batch& batch, std::span<const TwoPort> own) {
 void Tuned::factor(const Batch& batch, std::span<const TwoPort> own, std::span<Findings> findings) {
   const BatchClass kind{binary_digits(batch.shape.line_count()),
                         binary_digits(batch.shape.matrix_count()), batch.matrices->periodic};
-  std::map<BatchClass, Exchange>& fastest = split_.memory().fastest;
+  std::map<BatchClass, Exchange>& fastest = SplitMemory::of(split_).fastest;
   if (!fastest.contains(kind)) fastest[kind] = race(batch, own);
   chosen_ = fastest[kind];
   form(chosen_).factor(batch, own, findings);

@@ -30,10 +30,23 @@ MeshAxis measure(const Grid& grid, Axis axis, bool periodic) {
   return result;
 }
 
+Grid reordered(const Grid& grid, const AxisOrder& order) {
+  if (order.outward(Axis::third) == Axis::third) return grid;
+  std::vector<GridAxis> axes;
+  for (const Axis ours : all_axes) {
+    const Axis axis = order.outward(ours);
+    std::vector<double>& lines = axes.emplace_back().points;
+    for (Index i = 0; i <= grid.cells()[axis]; ++i) lines.push_back(grid.line(axis, i));
+  }
+  return Grid(axes, grid.layout(), grid.geometry());
+}
+
 }  // namespace
 
-Mesh::Mesh(const Grid& grid, const PerAxis<bool>& periodic) : grid_(grid) {
-  for (const Axis axis : all_axes) axes_[axis] = measure(grid, axis, periodic[axis]);
+Mesh::Mesh(const Grid& grid, const PerAxis<bool>& periodic, const AxisOrder& order)
+    : order_(order), grid_(reordered(grid, order)) {
+  for (const Axis axis : all_axes)
+    axes_[axis] = measure(grid_, axis, periodic[order.outward(axis)]);
 }
 
 Box Mesh::points() const {
@@ -42,35 +55,38 @@ Box Mesh::points() const {
 
 Sites Mesh::point_sites() const {
   Sites sites;
+  sites.order = order_;
   sites.dimensions = grid_.dimensions();
-  sites.shape = grid_.points();
+  sites.shape = order_.outward(grid_.points());
   sites.entries = grid_.layout() == Layout::vertex ? "points" : "cells";
   for (const Axis axis : all_axes) {
+    const MeshAxis& ours = axes_[order_.inward(axis)];
     sites.names[axis] = grid_.name(axis);
-    sites.coordinates[axis] = axes_[axis].coordinate;
-    sites.period[axis] = axes_[axis].periodic ? axes_[axis].points() : 0;
+    sites.coordinates[axis] = ours.coordinate;
+    sites.period[axis] = ours.periodic ? ours.points() : 0;
   }
   return sites;
 }
 
 Sites Mesh::cell_sites() const {
   Sites sites = point_sites();
-  sites.shape = grid_.cells();
+  sites.shape = order_.outward(grid_.cells());
   sites.entries = "cells";
-  for (const Axis axis : axes_of(grid_.dimensions())) sites.coordinates[axis] = axes_[axis].centre;
+  for (const Axis axis : axes_of(grid_.dimensions()))
+    sites.coordinates[order_.outward(axis)] = axes_[axis].centre;
   return sites;
 }
 
 Sites Mesh::face_sites(Axis axis) const {
   Sites sites = point_sites();
-  sites.coordinates[axis] = axes_[axis].face;
+  sites.coordinates[order_.outward(axis)] = axes_[axis].face;
   return sites;
 }
 
 Sites Mesh::side_sites(Side side) const {
   Sites sites = point_sites();
   const std::vector<double>& face = axes_[side.axis].face;
-  sites.plane[side.axis] = side.end == End::min ? face.front() : face.back();
+  sites.plane[order_.outward(side.axis)] = side.end == End::min ? face.front() : face.back();
   return sites;
 }
 

@@ -38,11 +38,15 @@ struct MeshAxis {
 
 class Mesh {
  public:
-  Mesh(const Grid& grid, const PerAxis<bool>& periodic);
+  /// `grid` and `periodic` are the caller's. The axes of the mesh are in our `order`.
+  Mesh(const Grid& grid, const PerAxis<bool>& periodic, const AxisOrder& order);
   Mesh(const Mesh&) = delete;  // its sites point into it
   Mesh& operator=(const Mesh&) = delete;
 
   const Grid& grid() const { return grid_; }
+  const AxisOrder& order() const { return order_; }
+  /// The name that the caller knows our axis by.
+  std::string name(Axis axis) const { return grid_.name(order_.outward(axis)); }
   const MeshAxis& operator[](Axis axis) const { return axes_[axis]; }
   Box points() const;
 
@@ -85,6 +89,7 @@ class Mesh {
     return axis == Axis::second && grid_.geometry() == Geometry::cylindrical;
   }
 
+  AxisOrder order_;
   Grid grid_;
   PerAxis<MeshAxis> axes_;
 };

@@ -145,7 +145,7 @@ std::string why_not_separable(const Scheme& scheme, const RowSurvey& survey,
     return fmt::format(
         "the conductivity{}{} along {} is no product of one factor for each coordinate",
         scheme.velocity[axis].is(0) ? "" : " with the velocity",
-        robin ? " and the Robin sides" : "", scheme.mesh.grid().name(axis));
+        robin ? " and the Robin sides" : "", scheme.mesh.name(axis));
   }
   const bool fits =
       scheme.reaction.is(0) || survey.holds(survey.rows_for_reaction(), [&](const Box& tile) {
@@ -197,7 +197,7 @@ bool is_extruded(const Scheme& scheme, const RowSurvey& survey, const FittedTerm
 OperatorOutline find_outline(MPI_Comm comm, const Scheme& scheme, Index max_rows) {
   OperatorOutline outline{.lattice = scheme.lattice()};
   for (const Axis axis : all_axes) {
-    outline.axis_names[axis] = scheme.mesh.grid().name(axis);
+    outline.axis_names[axis] = scheme.mesh.name(axis);
     outline.symmetric = outline.symmetric && scheme.velocity[axis].is(0);
     for (Index p = scheme.unknowns.begin[axis]; p < scheme.unknowns.end(axis); ++p) {
       outline.volume[axis].push_back(scheme.mesh[axis].volume(p));

@@ -21,12 +21,19 @@ void require_taken(const std::string& input, const OperatorEntry& entry,
           other == operators.entries().end() ? "" : ", or use `operator: " + other->name + "`"));
 }
 
-Coefficients coefficients_of(const Equation& equation, const OperatorRegistry& operators) {
+Coefficients coefficients_of(Equation equation, const OperatorRegistry& operators) {
   const OperatorEntry& entry = operators.at(equation.operator_name);
   if (equation.conductivity) require_taken("conductivity", entry, operators);
   if (equation.reaction) require_taken("reaction", entry, operators);
   if (equation.velocity) require_taken("velocity", entry, operators);
   for (const auto& [name, values] : equation.parameters) require_taken(name, entry, operators);
+  equation.parameters.insert(entry.defaults.begin(), entry.defaults.end());
+  for (const std::string& name : entry.takes) {
+    const bool optional = name == "conductivity" || name == "reaction" || name == "velocity";
+    if (optional || equation.parameters.contains(name)) continue;
+    throw InputError("equation." + name,
+                     fmt::format("{} needs it; give it among the parameters", entry.name));
+  }
   return entry.create(equation);
 }
 
@@ -36,7 +43,7 @@ Box unknowns_of(const Mesh& mesh, const PerSide<SideCondition>& sides) {
     if (sides[side].kind != SideKind::fixed) return;
     if (side.end == End::min) box.begin[side.axis] = 1;
     if (--box.count[side.axis] > 0) return;
-    throw InputError("grid." + mesh.grid().name(side.axis) + ".cells",
+    throw InputError("grid." + mesh.name(side.axis) + ".cells",
                      "one cell between two Dirichlet sides leaves no unknowns; use 2 or more");
   });
   return box;
@@ -44,21 +51,22 @@ Box unknowns_of(const Mesh& mesh, const PerSide<SideCondition>& sides) {
 
 }  // namespace
 
-Scheme::Scheme(const Problem& problem, const OperatorRegistry& operators)
-    : mesh(problem.grid, periodic_axes(problem.grid, problem.boundary)),
-      sides(side_conditions(mesh, problem.boundary)),
+Scheme::Scheme(const Problem& problem, const OperatorRegistry& operators, const AxisOrder& order)
+    : mesh(problem.grid, periodic_axes(problem.grid, problem.boundary), order),
+      sides(side_conditions(mesh, problem.grid, problem.boundary)),
       unknowns(unknowns_of(mesh, sides)),
       source(problem.equation.source, "equation.source", mesh.point_sites()) {
   const Coefficients given = coefficients_of(problem.equation, operators);
   reaction = {given.reaction, "equation.reaction", mesh.point_sites()};
   const Values* const scalar = std::get_if<Values>(&given.conductivity);
   for (const Axis axis : axes_of(dimensions())) {
-    const std::string component = fmt::format(".{}", problem.grid.name(axis));
-    const Values& k = scalar != nullptr ? *scalar : std::get<1>(given.conductivity)[axis];
+    const std::string component = fmt::format(".{}", mesh.name(axis));
+    const Values& k =
+        scalar != nullptr ? *scalar : std::get<1>(given.conductivity)[order.outward(axis)];
     const bool on_faces = problem.grid.layout() == Layout::vertex && k.array() == nullptr;
     conductivity[axis] = {k, "equation.conductivity" + (scalar != nullptr ? "" : component),
                           on_faces ? mesh.face_sites(axis) : mesh.cell_sites()};
-    const Values& v = given.velocity[axis];
+    const Values& v = given.velocity[order.outward(axis)];
     velocity[axis] = {v, "equation.velocity" + component,
                       v.array() == nullptr ? mesh.face_sites(axis) : mesh.point_sites()};
   }

@@ -9,7 +9,8 @@ namespace linewise::detail {
 /// Boxes and indices in this folder count points, so the first unknown may have index 1.
 struct Scheme {
   /// Throws InputError about whatever can be checked without sampling.
-  Scheme(const Problem& problem, const OperatorRegistry& operators);
+  Scheme(const Problem& problem, const OperatorRegistry& operators,
+         const AxisOrder& order = AxisOrder());
 
   int dimensions() const { return mesh.grid().dimensions(); }
   Lattice lattice() const;

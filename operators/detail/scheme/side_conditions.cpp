@@ -64,11 +64,11 @@ Values on_whole_grid(const Values& values, const std::string& subject, const Gri
   return GridArray{whole, read, array->distributed};
 }
 
-SideCondition resolve(const Mesh& mesh, Side side, const Condition& condition) {
-  const Grid& grid = mesh.grid();
+SideCondition resolve(const Mesh& mesh, const Grid& grid, Side side, const Condition& condition) {
+  const Sites sites = mesh.side_sites({mesh.order().inward(side.axis), side.end});
   const std::string subject = "boundary." + grid.name(side);
   const auto quantity = [&](const Values& values) -> Quantity {
-    return {on_whole_grid(values, subject, grid, side.axis), subject, mesh.side_sites(side)};
+    return {on_whole_grid(values, subject, grid, side.axis), subject, sites};
   };
   Robin form{0.0, 1.0};
   if (const Dirichlet* const given = std::get_if<Dirichlet>(&condition))
@@ -108,14 +108,15 @@ PerAxis<bool> periodic_axes(const Grid& grid, const Boundary& boundary) {
   return periodic.min;
 }
 
-PerSide<SideCondition> side_conditions(const Mesh& mesh, const Boundary& boundary) {
+PerSide<SideCondition> side_conditions(const Mesh& mesh, const Grid& grid,
+                                       const Boundary& boundary) {
   PerSide<SideCondition> result;
   for_each_side([&](Side side) {
-    const Condition* const condition = condition_of(mesh.grid(), boundary, side);
+    const Condition* const condition = condition_of(grid, boundary, side);
     if (condition != nullptr && !is_periodic(condition))
-      result[side] = resolve(mesh, side, *condition);
+      result[side] = resolve(mesh, grid, side, *condition);
   });
-  return result;
+  return mesh.order().inward(result);
 }
 
 }  // namespace linewise::detail

@@ -23,8 +23,9 @@ struct SideCondition {
 /// Throws InputError if a side has no condition, or one that it cannot take.
 PerAxis<bool> periodic_axes(const Grid& grid, const Boundary& boundary);
 
-/// For a boundary that `periodic_axes` has accepted.
-PerSide<SideCondition> side_conditions(const Mesh& mesh, const Boundary& boundary);
+/// For a boundary that `periodic_axes` has accepted. The result is in the mesh's order of the axes.
+PerSide<SideCondition> side_conditions(const Mesh& mesh, const Grid& grid,
+                                       const Boundary& boundary);
 
 /// Calls `visit(side)` for each side, the axes in their order.
 template <class Visit>

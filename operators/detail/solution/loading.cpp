@@ -11,11 +11,13 @@ Box own_layer(const Box& own, Axis axis, Index position) {
 }
 
 // Where the datum of a side enters the solution: a fixed side owns its corners, but for those that
-// it shares with a fixed side of a later axis.
+// it shares with a fixed side of an axis that is later for the caller.
 Box used_part(const Scheme& scheme, Side side) {
   Box used = scheme.unknowns;
-  for (const Axis earlier : axes_of(static_cast<int>(side.axis))) {
+  const AxisOrder& order = scheme.mesh.order();
+  for (const Axis callers : axes_of(static_cast<int>(order.outward(side.axis)))) {
     if (scheme.sides[side].kind != SideKind::fixed) break;
+    const Axis earlier = order.inward(callers);
     used.begin[earlier] = 0;
     used.count[earlier] = scheme.mesh[earlier].points();
   }
@@ -85,7 +87,10 @@ void Loading::load(const std::optional<ConstFieldView>& source) {
                           scheme_.mesh[Axis::third].volume(start.third);
     double* const run = &rhs[start];
     for (Index i = 0; i < rhs.box.count.first; ++i) {
-      if (!std::isfinite(run[i])) scheme_.source.finite(run[i], moved(start, Axis::first, i));
+      if (!std::isfinite(run[i])) {
+        (source ? scheme_.source.as_array() : scheme_.source)
+            .finite(run[i], moved(start, Axis::first, i));
+      }
       run[i] *= across * first_volumes_[i];
     }
   });
@@ -107,7 +112,8 @@ void Loading::load(const std::optional<ConstFieldView>& source) {
 
 void Loading::copy_points(ConstFieldView u, const PlacedView& out) const {
   copy_overlap({share_.unknowns, u}, out);
-  for_each_side([&](Side side) {
+  for_each_side([&](Side callers) {
+    const Side side{scheme_.mesh.order().inward(callers.axis), callers.end};
     if (scheme_.sides[side].kind == SideKind::fixed) copy_overlap(datum(side).view(), out);
   });
 }

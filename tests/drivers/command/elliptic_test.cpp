@@ -154,7 +154,7 @@ TEST(EllipticDeck, PlacesWhatTheLibraryRefuses) {
                    {"deck.yaml:6: equation.conductivity", "3 x 2", "2 x 3", "transpose"});
     expect_refusal(sandbox.run(square + "reference: {solution: {file: k.txt}}",
                                {"grid.x.cells=1", "grid.y.cells=2"}),
-                   {"deck.yaml:10: reference.solution: ", "[3, 2]", "[2, 3]", "transpose"});
+                   {"deck.yaml:10: reference.solution: ", "is 3 x 2", "be 2 x 3", "transpose"});
     sandbox.write("k.txt", "1 2 3\n4 5\n");
     expect_refusal(sandbox.run(with("conductivity: 1", "conductivity: {file: k.txt}"), small),
                    {"deck.yaml:6: equation.conductivity: k.txt:2: "});

@@ -1,3 +1,5 @@
+#include <linewise/linesolvers/line_solver.hpp>
+
 #include <fmt/core.h>
 #include <gtest/gtest.h>
 
@@ -10,8 +12,8 @@
 namespace linewise::test {
 namespace {
 
-const Words general_solvers{"thomas", "dichotomy-general"};
-const Words all_solvers{"thomas", "dichotomy-general", "dichotomy-toeplitz"};
+const Words general_solvers{"thomas", "dichotomy-general", "partition"};
+const Words all_solvers = builtin_line_solvers().names();
 
 // Its solution is x = i + 1.
 const std::string ramp = R"(constants: {n: 10, d: 3}
@@ -168,7 +170,7 @@ reference: {solution: (i + 1)*(m + 1), max_error: 1e-14})";
     expect_solved(sandbox.run(deck, {"tridiagonal.rhs={file: x.npy}", "tridiagonal.lower=0",
                                      "tridiagonal.diagonal=1", "tridiagonal.upper=0"}));
     expect_refusal(sandbox.run(deck, {"tridiagonal.rows=4"}),
-                   {"deck.yaml:2: tridiagonal.diagonal: ", "[3]", "[4, 2]"});
+                   {"deck.yaml:2: tridiagonal.diagonal: ", "is 3 long", "be 4 x 2"});
     const std::string bytes = contents_of("x.npy");
     sandbox.write("x.npy", bytes.substr(0, bytes.size() - 8));
     expect_refusal(sandbox.run(deck, {"tridiagonal.rhs={file: x.npy}"}),

@@ -207,7 +207,7 @@ class TheirFiles(Case):
         for words, array in {"complex": np.ones(2, complex), "records": np.ones(2, "f8,f8"),
                              "type '<U1'": np.array(["a"]), "type '|O'": np.array([None]),
                              "0 dimensions": np.array(1.0), "4 dimensions": np.ones((1, 1, 1, 1)),
-                             "[0, 2]": np.ones((0, 2))}.items():
+                             "0 x 2": np.ones((0, 2))}.items():
             name = f"{len(expected)}.npy"
             np.save(FOLDER / name, array)
             expected[name] = words

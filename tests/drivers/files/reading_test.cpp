@@ -154,7 +154,7 @@ TEST(Table, AListIsOneRowOrOneColumn) {
   EXPECT_EQ(read_list(scratch / "z.txt"), (Numbers{0, 0.5, 2}));
   EXPECT_EQ(read_list(scratch.with("z.txt", "Grid lines\n0, 0.5, 2")), (Numbers{0, 0.5, 2}));
   expect_input_error([&] { read_list(scratch.with("z.txt", "0,1\n0,5\n")); },
-                     {"[2, 2]", "decimal comma"});
+                     {"2 x 2", "decimal comma"});
 }
 
 TEST(Array, WhatIsNoFileIsRefused) {

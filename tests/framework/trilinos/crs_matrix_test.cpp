@@ -251,6 +251,7 @@ TEST(Export, ActsAsTheOperatorDoes) {
       const RCP<const TpetraMap> map = natural_map(ours.distribution());
       Field x(ours.distribution().block().count), y(x.view().count);
       as_tpetra(x.view(), map)->assign(wave(map, 0.7));
+      expect_input_error([&] { as_tpetra(x.view().part({{}, {1, 1}}), map); }, {"packed block"});
       ours.apply(x.view(), y.view());
       const RCP<TpetraVector> difference = as_tpetra(y.view(), map);
       EXPECT_GT(difference->getVector(0)->normInf(), 0.1);

@@ -4,6 +4,22 @@
 
 namespace linewise {
 
+std::string to_string(Status status) {
+  switch (status) {
+    case Status::converged:
+      return "converged";
+    case Status::round_off:
+      return "round_off";
+    case Status::max_iterations:
+      return "max_iterations";
+    case Status::stagnated:
+      return "stagnated";
+    case Status::diverged:
+      return "diverged";
+  }
+  return {};
+}
+
 MethodRegistry builtin_methods() {
   MethodRegistry methods("method", "solver.method");
   methods.add(detail::separation_method());
