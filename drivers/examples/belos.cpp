@@ -49,8 +49,7 @@ int main(int argc, char** argv) {
   Teuchos::ParameterList multigrid;
   multigrid.set("line_solver", "dichotomy-general");
   Belos::LinearProblem<double, Vector, Operator> problem(matrix, u, f);
-  problem.setLeftPrec(
-      linewise::multigrid_preconditioner(*matrix, {.count = {nx, ny, 1}}, multigrid));
+  problem.setLeftPrec(linewise::multigrid_preconditioner(*matrix, {.count = {nx, ny}}, multigrid));
   problem.setProblem();
 
   const RCP<Teuchos::ParameterList> krylov = Teuchos::parameterList();

@@ -15,13 +15,13 @@ program channel_pressure
 
   call MPI_Init(ierror)
   y = [(tanh(1.5_dp * (2 * j - n(2)) / n(2)) / tanh(1.5_dp), j = 0, n(2))]
-  call poisson%create(MPI_COMM_WORLD, n)
+  call poisson%create(MPI_COMM_WORLD, n)  ! the cells of the whole grid
   call poisson%set_option('layout', 'cell')
-  call poisson%set_extent(1, 0.0_dp, 2 * pi)
-  call poisson%set_grid_lines(2, y)
+  call poisson%set_extent(1, 0.0_dp, 2 * pi)  ! an axis runs from 0 to 1 otherwise
+  call poisson%set_grid_lines(2, y)  ! stretched
   call poisson%set_extent(3, 0.0_dp, pi)
   call poisson%set_boundary('all', 'periodic')
-  call poisson%set_boundary('y', 'neumann')
+  call poisson%set_boundary('y', 'neumann')  ! a later call overrides
   call poisson%set_up()
 
   call poisson%get_block(lo, hi)
@@ -34,7 +34,7 @@ program channel_pressure
 
   associate (inside => p(lo(1):hi(1), lo(2):hi(2), lo(3):hi(3)))
     inside = (5 + pi**2) * exact
-    call poisson%solve(inside)  ! at each time step
+    call poisson%solve(inside)  ! in place, at each time step
     error = sum((inside - exact)**2) / product(n)
   end associate
 

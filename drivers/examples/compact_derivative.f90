@@ -28,7 +28,7 @@ program compact_derivative
     exact(i, j, k) = 5 * cos(5 * j * h + i + k * k)
   end do
 
-  call lines%create(MPI_COMM_WORLD, d(:, j0:j1, :), axis=2)
+  call lines%create(MPI_COMM_WORLD, d(:, j0:j1, :), axis=2)  ! takes the shape of the block
   call lines%set_option('periodic', .true.)
   call lines%factor(1 / 3.0_dp, 1.0_dp, 1 / 3.0_dp)
 
@@ -36,7 +36,7 @@ program compact_derivative
     d(:, j, :) = (28 * (u(:, j + 1, :) - u(:, j - 1, :)) + u(:, j + 2, :) - u(:, j - 2, :)) &
                  / (36 * h)
   end do
-  call lines%solve(d(:, j0:j1, :))
+  call lines%solve(d(:, j0:j1, :))  ! in place, with no copy
   call lines%destroy()
 
   error = sum((d(:, j0:j1, :) - exact(:, j0:j1, :))**2) / (nx * ny * nz)

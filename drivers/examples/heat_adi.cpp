@@ -33,7 +33,7 @@ int main(int argc, char** argv) {
     // The ranks that share lines along one axis have the same place along the other.
     const linewise::RowSplit split({MPI_COMM_WORLD, place[1 - axis], place[axis]}, count[axis]);
     first[axis] = 1 + split.first_row();
-    solvers[axis] = linewise::builtin_line_solvers().at("dichotomy-toeplitz").create(split, {});
+    solvers[axis] = linewise::make_line_solver(split);
     solvers[axis]->factor({.lines = count[1 - axis], .rows = {-r, 1 + 2 * r, -r}});
   }
 

@@ -14,6 +14,8 @@ int main(int argc, char** argv) {
 
   linewise::EllipticSolver solver(MPI_COMM_WORLD, problem);
   const double residual = solver.solve().relative_residual;
+  linewise::Field u(solver.block().count);  // this rank's points, from solver.block().begin on
+  solver.copy_solution(u.view());
   const double error = solver.error_against(exact).max;
 
   int rank = 0;

@@ -13,12 +13,6 @@ static double knot(int64_t i) {
   return acos(-1) * i * (i + intervals) / (2 * intervals * intervals);
 }
 
-static void check(int status) {
-  if (status == LINEWISE_OK) return;
-  fprintf(stderr, "%s\n", linewise_last_error());
-  MPI_Abort(MPI_COMM_WORLD, status);
-}
-
 int main(int argc, char** argv) {
   MPI_Init(&argc, &argv);
   int rank = 0, ranks = 1;
@@ -39,9 +33,12 @@ int main(int argc, char** argv) {
 
   const linewise_shape shape = {.count = {rows}, .stride = {1}};
   linewise_lines* lines = NULL;
-  check(linewise_lines_create(MPI_COMM_WORLD, 1, &rows, 0, &lines));
-  check(linewise_lines_factor(lines, lower, &shape, diagonal, &shape, upper, &shape));
-  check(linewise_lines_solve(lines, m, &shape));
+  if (linewise_lines_create(MPI_COMM_WORLD, 1, &rows, 0, &lines) != LINEWISE_OK ||
+      linewise_lines_factor(lines, lower, &shape, diagonal, &shape, upper, &shape) != LINEWISE_OK ||
+      linewise_lines_solve(lines, m, &shape) != LINEWISE_OK) {
+    fprintf(stderr, "%s\n", linewise_last_error());
+    MPI_Abort(MPI_COMM_WORLD, 1);
+  }
   linewise_lines_destroy(&lines);
 
   /* The error midway between this rank's knots. */

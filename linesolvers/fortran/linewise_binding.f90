@@ -5,8 +5,8 @@ module linewise_binding
   use, intrinsic :: iso_fortran_env, only: int32, int64, real32, real64
   implicit none
   private
-  public :: shape_t, array_t, array_of, shape_pointer, c_string, fortran_string, text_of, report
-  public :: linewise_last_error
+  public :: shape_t, array_t, array_of, shape_pointer, c_string, text_of, report
+  public :: number_getter, text_getter, number_from, text_from, linewise_last_error
 
   type, bind(c) :: shape_t
     integer(c_int64_t) :: count(3) = 1
@@ -18,6 +18,22 @@ module linewise_binding
     type(shape_t) :: shape
     integer :: dimensions = 0
   end type
+
+  abstract interface
+    integer(c_int) function number_getter(handle, name, value) bind(c)
+      import
+      type(c_ptr), value :: handle
+      character(kind=c_char), intent(in) :: name(*)
+      real(c_double), intent(inout) :: value
+    end function
+
+    integer(c_int) function text_getter(handle, name, value) bind(c)
+      import
+      type(c_ptr), value :: handle
+      character(kind=c_char), intent(in) :: name(*)
+      type(c_ptr), intent(inout) :: value
+    end function
+  end interface
 
   interface
     type(c_ptr) function c_last_error() bind(c, name='linewise_last_error')
@@ -157,6 +173,30 @@ contains
       error stop message
     end if
   end subroutine
+
+  ! After a failure, the number is 0 and the text is empty.
+  real(c_double) function number_from(get, handle, name, status) result(number)
+    procedure(number_getter) :: get
+    type(c_ptr), intent(in) :: handle
+    character(*), intent(in) :: name
+    integer, intent(out), optional :: status
+
+    number = 0
+    call report(get(handle, c_string(name), number), status)
+  end function
+
+  function text_from(get, handle, name, status) result(text)
+    procedure(text_getter) :: get
+    type(c_ptr), intent(in) :: handle
+    character(*), intent(in) :: name
+    integer, intent(out), optional :: status
+    character(:), allocatable :: text
+    type(c_ptr) :: letters
+
+    letters = c_null_ptr
+    call report(get(handle, c_string(name), letters), status)
+    text = fortran_string(letters)
+  end function
 
   ! Why this thread's last failed call failed.
   function linewise_last_error() result(text)

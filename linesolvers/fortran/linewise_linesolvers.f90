@@ -35,6 +35,8 @@ module linewise_linesolvers
 
   procedure(with_array), bind(c) :: linewise_lines_set_shift, linewise_lines_solve, &
     linewise_lines_get_removed_constants
+  procedure(number_getter), bind(c) :: linewise_lines_get_number
+  procedure(text_getter), bind(c) :: linewise_lines_get_text
 
   interface
     integer(c_int) function linewise_lines_create_f(comm, dimensions, count, axis, handle) bind(c)
@@ -66,20 +68,6 @@ module linewise_linesolvers
                                                   centre_shape, upper, upper_shape) bind(c)
       import
       type(c_ptr), value :: handle, lower, lower_shape, centre, centre_shape, upper, upper_shape
-    end function
-
-    integer(c_int) function linewise_lines_get_number(handle, name, value) bind(c)
-      import
-      type(c_ptr), value :: handle
-      character(kind=c_char), intent(in) :: name(*)
-      real(c_double), intent(inout) :: value
-    end function
-
-    integer(c_int) function linewise_lines_get_text(handle, name, value) bind(c)
-      import
-      type(c_ptr), value :: handle
-      character(kind=c_char), intent(in) :: name(*)
-      type(c_ptr), intent(inout) :: value
     end function
   end interface
 
@@ -188,9 +176,7 @@ contains
     class(linewise_lines), intent(in) :: self
     character(*), intent(in) :: name
     integer, intent(out), optional :: status
-
-    value = 0
-    call report(linewise_lines_get_number(self%handle, c_string(name), value), status)
+    value = number_from(linewise_lines_get_number, self%handle, name, status)
   end function
 
   function get_text(self, name, status) result(value)
@@ -198,11 +184,7 @@ contains
     character(*), intent(in) :: name
     integer, intent(out), optional :: status
     character(:), allocatable :: value
-    type(c_ptr) :: text
-
-    text = c_null_ptr
-    call report(linewise_lines_get_text(self%handle, c_string(name), text), status)
-    value = fortran_string(text)
+    value = text_from(linewise_lines_get_text, self%handle, name, status)
   end function
 
 end module

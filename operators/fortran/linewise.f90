@@ -35,6 +35,8 @@ module linewise
   end interface
 
   procedure(with_texts), bind(c) :: linewise_poisson_set_option, linewise_poisson_set_boundary
+  procedure(number_getter), bind(c) :: linewise_poisson_get_number
+  procedure(text_getter), bind(c) :: linewise_poisson_get_text
 
   interface
     integer(c_int) function linewise_poisson_create_f(comm, dimensions, cells, handle) bind(c)
@@ -105,20 +107,6 @@ module linewise
     integer(c_int) function linewise_poisson_solve(handle, f, f_shape, u, u_shape) bind(c)
       import
       type(c_ptr), value :: handle, f, f_shape, u, u_shape
-    end function
-
-    integer(c_int) function linewise_poisson_get_number(handle, name, value) bind(c)
-      import
-      type(c_ptr), value :: handle
-      character(kind=c_char), intent(in) :: name(*)
-      real(c_double), intent(inout) :: value
-    end function
-
-    integer(c_int) function linewise_poisson_get_text(handle, name, value) bind(c)
-      import
-      type(c_ptr), value :: handle
-      character(kind=c_char), intent(in) :: name(*)
-      type(c_ptr), intent(inout) :: value
     end function
   end interface
 
@@ -281,9 +269,7 @@ contains
     class(linewise_poisson), intent(in) :: self
     character(*), intent(in) :: name
     integer, intent(out), optional :: status
-
-    value = 0
-    call report(linewise_poisson_get_number(self%handle, c_string(name), value), status)
+    value = number_from(linewise_poisson_get_number, self%handle, name, status)
   end function
 
   function get_text(self, name, status) result(value)
@@ -291,11 +277,7 @@ contains
     character(*), intent(in) :: name
     integer, intent(out), optional :: status
     character(:), allocatable :: value
-    type(c_ptr) :: text
-
-    text = c_null_ptr
-    call report(linewise_poisson_get_text(self%handle, c_string(name), text), status)
-    value = fortran_string(text)
+    value = text_from(linewise_poisson_get_text, self%handle, name, status)
   end function
 
 end module

@@ -12,8 +12,12 @@ endfunction()
 check_example(poisson 2)
 check_example(poisson_c 3)
 check_example(channel_pressure 3)
+check_example(flow_code 6)
 check_example(heat_adi 4)
 check_example(spline 3)
 check_example(compact_derivative 3)
 check_example(plug_in 4)
 check_example(belos 2)
+
+linewise_add_test(NAME docs_quote_the_examples COMMAND ${CMAKE_COMMAND}
+  -DSOURCE=${PROJECT_SOURCE_DIR} -P ${CMAKE_CURRENT_SOURCE_DIR}/check_excerpts.cmake)

@@ -11,6 +11,9 @@ set(expected_spline error 5.5926e-9 5.5927e-9)
 # (g(1) g(2))^50, where g(m) = (1 - s) / (1 + s) and s = 4 r sin(m pi h / 2)^2.
 set(expected_heat_adi amplitude 0.08481861168 0.08481861170)
 
+# (1 + r d(2))^-3 h^2 / (d(1) + d(2) + d(3)), where d(m) = 4 sin(m pi h)^2.
+set(expected_flow_code amplitude 1.29149065e-03 1.29149069e-03)
+
 # |k - 5| / sqrt(2), where k h = (14/9 sin(5 h) + 1/18 sin(10 h)) / (1 + 2/3 cos(5 h)).
 set(expected_compact_derivative error 2.422955e-5 2.422958e-5)
 

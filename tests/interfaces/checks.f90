@@ -1,6 +1,6 @@
 ! Assertions for the Fortran tests.
 module checks
-  use linewise_linesolvers
+  use linewise_linesolvers, only: linewise_input_error, linewise_last_error
   implicit none
   private
   public :: expect, expect_refusal

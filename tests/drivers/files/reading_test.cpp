@@ -181,7 +181,7 @@ TEST(Npy, DamageIsNamed) {
       {"1 2 3 4 5 6", "not a .npy file"},
       {npy_file(start + "}", ""), "damaged"},
       {npy_file(start + ", 'shape': (1,), 'shape': (1,)}", "12345678"), "damaged"},
-      {npy_file(start + ", 'shape': (-1, -1)}", "12345678"), "[-1, -1]"},
+      {npy_file(start + ", 'shape': (-1, -1)}", "12345678"), "-1 x -1"},
       {npy_file(start + ", 'shape': (4294967296, 4294967296)}", ""), "2^59"}};
   for (const auto& fault : faults) {
     expect_input_error([&] { read_array(scratch.with("a.npy", fault.first)); }, {fault.second});
