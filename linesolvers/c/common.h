@@ -1,7 +1,7 @@
 /* What all of the C interface shares: status codes, the last error, and the shape of an array.
  *
  * No exception leaves a function. A collective function returns the same status on every rank,
- * unless a rank gives it a null pointer in place of a handle, a name or a shape. */
+ * unless a rank gives it a null handle, a null shape, or a shape with a negative count. */
 #ifndef LINEWISE_LINESOLVERS_C_COMMON_H
 #define LINEWISE_LINESOLVERS_C_COMMON_H
 

@@ -48,7 +48,10 @@ std::array<Extent, 3> extents_of(const linewise_shape* shape, int dimensions, co
   std::array<Extent, 3> extents;
   for (int axis = 0; axis < 3; ++axis) {
     const Index count = shape->count[axis];
-    const bool absent = axis >= dimensions && (count == 0 || count == 1);
+    if (count < 0) {
+      throw InputError(name, "an array can have up to 3 axes, each with a count of 0 or more");
+    }
+    const bool absent = axis >= dimensions && count <= 1;
     if (!absent) extents[axis] = {count, shape->stride[axis]};
   }
   return extents;
@@ -57,9 +60,6 @@ std::array<Extent, 3> extents_of(const linewise_shape* shape, int dimensions, co
 std::array<Extent, 3> checked_extents(const double* data, const linewise_shape* shape,
                                       int dimensions, const char* name) {
   const std::array<Extent, 3> extents = extents_of(shape, dimensions, name);
-  if (std::ranges::any_of(extents, [](Extent along) { return along.count < 0; })) {
-    throw InputError(name, "an array can have up to 3 axes, each with a count of 0 or more");
-  }
   if (std::ranges::none_of(extents, [](Extent along) { return along.count == 0; })) {
     required(data, name);
   }

@@ -41,10 +41,10 @@ T* required(T* pointer, const char* name) {
 MPI_Comm from_fortran(MPI_Fint comm);
 
 /// The three extents of an array of `dimensions` axes; those beyond have a count of 1. Throws
-/// InputError if `shape` is null. A solver checks the rest, on all ranks together.
+/// InputError if `shape` is null or has a negative count.
 std::array<Extent, 3> extents_of(const linewise_shape* shape, int dimensions, const char* name);
 
-/// The same, but throws too for a negative count, or if `data` is null and the array is not empty.
+/// The same, for an array that no solver checks: throws too if `data` is null and it is not empty.
 std::array<Extent, 3> checked_extents(const double* data, const linewise_shape* shape,
                                       int dimensions, const char* name);
 
