@@ -88,32 +88,33 @@ void AssembledSystem::detach_fixed_points(const PerSlot<FieldView>& entries) {
   coupled_ = on_any_rank(!couplings_.empty());
 }
 
-bool AssembledSystem::is_symmetric(const PerSlot<FieldView>& entries) {
-  bool differs = false;
+// Calls `visit(at, upper, back)` for each point and axis, with the two entries of the face above.
+template <class Visit>
+void AssembledSystem::for_each_face(const PerSlot<FieldView>& entries, Visit visit) {
   for (const Axis axis : axes_of(distribution_.lattice().dimensions)) {
     const FieldView lower = entries[slot_of({axis, End::min})];
     const FieldView upper = entries[slot_of({axis, End::max})];
     halo_.exchange(lower);
     for_each_index(block_, [&](const Indices& at) {
-      const double back = beside(lower, at, {axis, End::max});
-      differs = differs || std::abs(upper[at] - back) > rounding * std::abs(back);
+      visit(at, upper[at], beside(lower, at, {axis, End::max}));
     });
   }
+}
+
+bool AssembledSystem::is_symmetric(const PerSlot<FieldView>& entries) {
+  bool differs = false;
+  for_each_face(entries, [&](const Indices&, double upper, double back) {
+    differs = differs || std::abs(upper - back) > rounding * std::abs(back);
+  });
   return !on_any_rank(differs);
 }
 
 // Gives the two entries of each face the same bits, across ranks too.
 void AssembledSystem::symmetrise(const PerSlot<FieldView>& entries) {
-  for (const Axis axis : axes_of(distribution_.lattice().dimensions)) {
-    const FieldView lower = entries[slot_of({axis, End::min})];
-    const FieldView upper = entries[slot_of({axis, End::max})];
-    halo_.exchange(lower);
-    for_each_index(block_, [&](const Indices& at) {
-      const double back = beside(lower, at, {axis, End::max});
-      entries[diagonal_slot][at] += upper[at] - back;
-      upper[at] = back;
-    });
-  }
+  for_each_face(entries, [&](const Indices& at, double& upper, double back) {
+    entries[diagonal_slot][at] += upper - back;
+    upper = back;
+  });
 }
 
 // A row that sums to zero but for rounding gets an exact zero, so that a singular matrix is known

@@ -34,6 +34,8 @@ class AssembledSystem {
 
   void make_diagonal_positive(const NaturalOrder& order, const PerSlot<FieldView>& entries);
   void detach_fixed_points(const PerSlot<FieldView>& entries);
+  template <class Visit>
+  void for_each_face(const PerSlot<FieldView>& entries, Visit visit);
   bool is_symmetric(const PerSlot<FieldView>& entries);
   void symmetrise(const PerSlot<FieldView>& entries);
   Stencil stencil_of(const PerSlot<FieldView>& entries, bool symmetric) const;
