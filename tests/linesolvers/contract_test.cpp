@@ -110,6 +110,22 @@ TEST(LineContract, LongLines) {
   expect_solved({2}, toeplitz(20000, -1, 1.3, -1, 1), 1e-13);
 }
 
+// The pivots of some panels settle within a rank's rows, and those of others do not.
+TEST(LineContract, ToeplitzLinesThatFadeAtDifferentRates) {
+  const Formula shift([](Index, Index line, Index) { return 0.02 * std::pow(1.11, line); }, false,
+                      true, false);
+  for (const auto& [lower, upper] :
+       {std::pair{-1.0, -1.0}, {1.0, 1.0}, {-1.0, 1.0}, {-1.9, -0.1}, {-0.1, -1.9}}) {
+    for (const Index rows : {64, 141, 290}) {
+      Problem problem = toeplitz(rows, lower, 2, upper, 53);
+      problem.shifts.emplace_back(shift, 1.0);
+      problem.last_row = RowFormulas{lower, 3.0, upper};
+      problem.periodic = rows == 141;
+      expect_solved({4}, problem, 1e-15);
+    }
+  }
+}
+
 // Factors of this many rows are written past the cache. Symmetry ends in mid-line.
 TEST(LineContract, ALargeBatchOfDifferentMatrices) {
   const auto coupling = [](Index row, Index line) {

@@ -1,5 +1,6 @@
 // Every vector kernel against a plain loop, on every instruction set that this machine has.
 #include <linewise/linesolvers/detail/kernels/kernels.hpp>
+#include <linewise/linesolvers/detail/two_port.hpp>
 #include <linewise/linesolvers/simd.hpp>
 
 #include <gtest/gtest.h>
@@ -196,6 +197,76 @@ TEST(LineKernels, Sweep) {
       for (const Index stride : {51, 512}) {
         compare_sweeps(sweeps, PlainSweeps(sharing, 48, random), true, stride, random);
       }
+    }
+  });
+}
+
+template <class Number, class State>
+void compare_band(const Sweep<Number, State>& sweep, const Band& band, Random& random) {
+  constexpr Index stride = 3 * tile_size + 1;
+  Numbers found = random_numbers(random, tile_size * stride, -1, 1);
+  Numbers expected = found;
+  const auto numbers = [](std::array<State, 3>& states) {
+    return std::span(reinterpret_cast<double*>(states.data()), sizeof(states) / sizeof(double));
+  };
+  std::array<State, 3> states{};
+  std::ranges::generate(numbers(states), [&] { return uniform(random, -1, 1); });
+  std::array<State, 3> single = states;
+  sweep.banded(band, {found.data(), stride}, states.data());
+  for (Index k = 0; k < band.count; ++k) {
+    sweep.packed(band.panels[k * band.panel_step].tile(band.row, band.rows),
+                 {&expected[k * tile_size], stride}, single[k]);
+  }
+  expect_close(found, expected);
+  expect_close(numbers(states), numbers(single));
+}
+
+// The panels have tables that begin to repeat a row at once, after one tile, and never.
+TEST(LineKernels, ABandIsSweptAsItsTilesAre) {
+  on_every_target([](const Kernels& kernels, Random& random) {
+    constexpr Index rows = 39;
+    Numbers numbers = random_numbers(random, (rows + 9) * tile_size, -1, 1);
+    Index used = 0;
+    const auto panel = [&](Index head) {
+      const auto table = [&] { return Table{&numbers[tile_size * used++], tile_size, head, 32}; };
+      return Panel{table(), table(), table()};
+    };
+    const std::array<Panel, 3> panels{panel(0), panel(tile_size), panel(rows)};
+    for (const SweepKernels& sweeps : kernels.sweeps) {
+      for (const Index row : {0, 16, 32}) {
+        const Band band{panels.data(), row < 32 ? 1 : 0, 3, row, rows};
+        compare_band(sweeps.forward, band, random);
+        compare_band(sweeps.backward, band, random);
+        compare_band(sweeps.sum_ends, band, random);
+      }
+    }
+  });
+}
+
+TEST(LineKernels, MoveEndValues) {
+  on_every_target([](const Kernels& kernels, Random& random) {
+    EndSums sums;
+    SteadyStart start;
+    for (Lanes* const lanes : {&sums.first, &sums.last, &start.rightward, &start.retained,
+                               &start.decay, &start.leftward}) {
+      randomise(*lanes, random, -1, 1);
+    }
+    std::array<Ends, tile_size> plain;
+    std::array<Ends, tile_size> steady;
+    kernels.store_ends(sums, nullptr, plain.data());
+    kernels.store_ends(sums, &start, steady.data());
+    ForwardSums before{sums.first, sums.first};
+    Lanes after{};
+    kernels.load_neighbours(plain.data(), nullptr, before, after);
+    EXPECT_EQ(before.own, Lanes{});
+    EXPECT_EQ(before.incoming, sums.first);
+    EXPECT_EQ(after, sums.last);
+    kernels.load_neighbours(plain.data(), &start, before, after);
+    for (Index j = 0; j < tile_size; ++j) {
+      const double first = start.retained[j] * sums.first[j];
+      expect_close(std::array{steady[j].left, steady[j].right, before.incoming[j]},
+                   std::array{first, sums.last[j] - start.rightward[j] * sums.first[j],
+                              first - start.decay[j] * first - start.leftward[j] * sums.last[j]});
     }
   });
 }

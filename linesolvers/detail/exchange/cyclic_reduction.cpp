@@ -220,8 +220,16 @@ void CyclicReduction::solve_unknowns(std::span<const Ends> ends) {
   };
   for (const Round& round : rounds_) {
     trade<double>(unknowns_, round.partners, {received_.lower, received_.upper});
-    if (round.partners.lower != MPI_PROC_NULL) add(round.multipliers.lower, received_.lower);
-    if (round.partners.upper != MPI_PROC_NULL) add(round.multipliers.upper, received_.upper);
+    if (round.partners.upper == MPI_PROC_NULL) {
+      add(round.multipliers.lower, received_.lower);
+    } else if (round.partners.lower == MPI_PROC_NULL) {
+      add(round.multipliers.upper, received_.upper);
+    } else {
+      shape_.for_each_line([&](Index line, Index m) {
+        unknowns_[line] = unknowns_[line] + round.multipliers.lower[m] * received_.lower[line] +
+                          round.multipliers.upper[m] * received_.upper[line];
+      });
+    }
   }
   shape_.for_each_line([&](Index line, Index m) { unknowns_[line] *= scales_[m]; });
   trade<double>(unknowns_, neighbours_, {received_.lower, received_.upper});

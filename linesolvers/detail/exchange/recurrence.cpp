@@ -37,14 +37,12 @@ void Recurrence::receive_in(std::size_t round, Index matrix, double weight) {
   rounds_[round].weights.push_back(weight);
 }
 
-// The receiver tells the sender its weights, so that both judge the very same numbers. Between
-// neighbours they are 1, which needs no telling.
+// The receiver tells the sender its weights, so that both judge the very same numbers.
 void Recurrence::agree_on_round(std::size_t round, std::span<const double> weights) {
   const int from = rounds_[round].from;
   const int to = rounds_[round].to;
   const std::span<double> theirs = sources().first(weights.size());
-  std::ranges::fill(theirs, 1.0);
-  if (round > 0) {
+  {
     Transfers<2> transfers(comm_);
     transfers.receive(theirs, to);
     transfers.send(weights, from);
@@ -63,7 +61,7 @@ void Recurrence::find_rounds() {
   const std::span<double> weights = upstream().first(count);
   std::ranges::fill(weights, 1.0);
   for (std::size_t round = 0; round < rounds_.size(); ++round) {
-    agree_on_round(round, weights);
+    if (round > 0) agree_on_round(round, weights);
     if (round + 1 == rounds_.size()) break;
     {
       Transfers<2> transfers(comm_);
@@ -76,8 +74,24 @@ void Recurrence::find_rounds() {
   }
 }
 
+// Most lines go no further, so this round copies nothing.
+void Recurrence::run_first_round() {
+  const bool is_first = rounds_[0].from == MPI_PROC_NULL;
+  Transfers<2> transfers(comm_);
+  if (is_first) {
+    shape_.for_each_line([&](Index line, Index matrix) {
+      outgoing_[line] = sources_[line] + factors_[matrix] * upstream_[line];
+    });
+  } else {
+    transfers.receive(upstream(), rounds_[0].from);
+  }
+  transfers.send(std::span(is_first ? outgoing_ : sources_), rounds_[0].to);
+}
+
 void Recurrence::run() {
-  for (const Round& round : rounds_) {
+  if (rounds_.empty()) return;
+  run_first_round();
+  for (const Round& round : std::span(rounds_).subspan(1)) {
     const std::span<double> incoming =
         std::span(incoming_).first(round.received.line_count(shape_));
     const std::span<double> outgoing = std::span(outgoing_).first(round.sent.line_count(shape_));

@@ -4,7 +4,7 @@
 //
 // In round j a rank hears from the rank 2^j upstream, and weighs the number with the product of the
 // factors between the two. A line is left out of every round in which that weight is below
-// round-off, and a round with no line left sends no message.
+// round-off, and a round with no line left sends no message. Round 0 takes all lines, as they are.
 #pragma once
 
 #include <linewise/linesolvers/communicator.hpp>
@@ -31,12 +31,12 @@ class Recurrence {
   void find_rounds();
 
   /// For a caller that knows the weights. Both ends of a message must name the same matrices, in
-  /// rising order.
+  /// rising order, from round 1 on.
   void send_in(std::size_t round, Index matrix) { rounds_[round].sent.add(matrix); }
   void receive_in(std::size_t round, Index matrix, double weight);
 
-  /// Collective. Adds the value of the rank upstream to `upstream()`, which must be zero but on the
-  /// first rank of the flow: there it is the value that the recurrence starts from.
+  /// Collective. Sets `upstream()` to the value of the rank upstream. On the first rank of the flow
+  /// it must hold the value that the recurrence starts from.
   void run();
 
   std::span<double> factors() { return factors_; }    ///< for each matrix
@@ -52,6 +52,7 @@ class Recurrence {
     std::vector<double> weights = {};  ///< of the received matrices
   };
 
+  void run_first_round();
   void agree_on_round(std::size_t round, std::span<const double> weights);
 
   Communicator comm_;

@@ -96,7 +96,7 @@ void Scan::factor_toeplitz(const Batch& batch, Index matrix, const TwoPort& own,
   if (periodic_ && is_last()) rings_.emplace_back(whole.two_port(0, rows), findings);
 
   const std::vector<RowRange>& before = SplitMemory::of(split_).gaps_before;
-  for (std::size_t round = 0; round < before.size() && is_crossed(before[round]); ++round) {
+  for (std::size_t round = 1; round < before.size() && is_crossed(before[round]); ++round) {
     const auto [begin, end] = before[round];
     const TwoPort gap = whole.two_port(begin, end);
     const double pivot = begin == end ? 1 : junction(rows_before(begin), gap).value;
@@ -104,7 +104,7 @@ void Scan::factor_toeplitz(const Batch& batch, Index matrix, const TwoPort& own,
     backward_.send_in(round, matrix);
   }
   const std::vector<RowRange>& after = SplitMemory::of(split_).gaps_after;
-  for (std::size_t round = 0; round < after.size() && is_crossed(after[round]); ++round) {
+  for (std::size_t round = 1; round < after.size() && is_crossed(after[round]); ++round) {
     const auto [begin, end] = after[round];
     const TwoPort gap = whole.two_port(begin, end);
     const double pivot = begin == end ? 1 : junction(so_far, gap).value;
@@ -163,12 +163,7 @@ void Scan::close_rings() {
       after[line] = outer.right;
     });
     if (last > 0) send(before, 0, comm);
-  } else {
-    std::ranges::fill(after, 0.0);
-  }
-  if (comm.rank() > 0) {
-    std::ranges::fill(before, 0.0);
-  } else if (last > 0) {
+  } else if (comm.rank() == 0) {
     receive(before, last, comm);
   }
 }
@@ -180,8 +175,8 @@ void Scan::solve(std::span<Ends> ends) {
   shape_.for_each_line([&](Index line, Index matrix) {
     sources[line] = ends[line].right + source_from_left_[matrix] * ends[line].left;
   });
-  std::ranges::fill(before, 0.0);
-  std::ranges::fill(after, 0.0);
+  if (split_.communicator().rank() == 0) std::ranges::fill(before, 0.0);
+  if (is_last()) std::ranges::fill(after, 0.0);
   sweep(ends);
   if (periodic_) {
     close_rings();

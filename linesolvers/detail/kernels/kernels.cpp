@@ -9,6 +9,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 #include <linewise/linesolvers/detail/kernels/copies-inl.hpp>
+#include <linewise/linesolvers/detail/kernels/ends-inl.hpp>
 #include <linewise/linesolvers/detail/kernels/pivots-inl.hpp>
 #include <linewise/linesolvers/detail/kernels/sweeps-inl.hpp>
 // clang-format on
@@ -24,6 +25,8 @@ const Kernels* kernel_table() {
       .stream = stream,
       .sweeps = {sweep_kernels<Sharing::matrix>, sweep_kernels<Sharing::off_diagonals>,
                  sweep_kernels<Sharing::nothing>},
+      .store_ends = store_ends,
+      .load_neighbours = load_neighbours,
       .sum_rows = sum_rows,
       .find_pivots = find_pivots,
       .survey = extend_survey};

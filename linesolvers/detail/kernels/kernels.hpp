@@ -1,7 +1,7 @@
-// The inner loops of the line solvers. Each works on a tile: up to 16 rows of 16 lines, with the
-// lines in the vector lanes. Lanes never mix, so an unused one may hold anything.
+// The inner loops of the line solvers.
 #pragma once
 
+#include <linewise/linesolvers/detail/kernels/panel.hpp>
 #include <linewise/linesolvers/line_view.hpp>
 
 #include <array>
@@ -9,41 +9,8 @@
 
 namespace linewise::detail {
 
-inline constexpr Index tile_size = 16;
-
-/// One number for each line of a tile.
-struct alignas(64) Lanes : std::array<double, tile_size> {};
-
-/// Rows that lie `stride` numbers apart, each with its lanes side by side.
-template <class Number>
-struct BasicRows {
-  Number* data = nullptr;
-  Index stride = 0;
-
-  Number* operator[](Index row) const { return data + row * stride; }
-};
-
-using Rows = BasicRows<double>;
-using ConstRows = BasicRows<const double>;
-
-struct alignas(64) Tile {
-  std::array<double, tile_size * tile_size> numbers{};
-
-  double& operator()(Index row, Index lane) { return numbers[row * tile_size + lane]; }
-  double operator()(Index row, Index lane) const { return numbers[row * tile_size + lane]; }
-  Rows rows() { return {numbers.data(), tile_size}; }
-  ConstRows const_rows() const { return {numbers.data(), tile_size}; }
-};
-
 /// What the lines of a tile have in common. A shared coefficient has one number a row, not 16.
 enum class Sharing { matrix, off_diagonals, nothing };
-
-struct TileFactors {
-  Index rows = 0;
-  ConstRows lower = {};
-  ConstRows inverse = {};  ///< of the pivots
-  ConstRows upper = {};
-};
 
 /// The state of the forward sweep, whose value is the sum of two parts. Apart, `own` is rounded
 /// exactly as it was when the end values were found. Otherwise a badly conditioned stretch of rows
@@ -60,12 +27,30 @@ struct EndSums {
   Lanes weight{};  ///< of the next row in `first`
 };
 
+struct Ends;
+
+/// The tiles at one row of a few full panels, whose lines lie side by side in memory.
+struct Band {
+  /// The processor does not follow 16 short streams by itself, so each tile fetches the one that
+  /// comes this many after it.
+  static constexpr Index lead = 3;
+
+  const Panel* panels = nullptr;
+  Index panel_step = 1;  ///< 0 if all have the factors of the first
+  Index count = 0;
+  Index row = 0;
+  Index rows = 0;  ///< of the whole panels
+  Index next = 0;  ///< how far on in memory the next band begins, which need not exist
+};
+
 /// A recurrence along the rows, which works in place and carries `state` from tile to tile.
 template <class Number, class State>
 struct Sweep {
   using Kernel = void (*)(const TileFactors& factors, BasicRows<Number> x, State& state);
 
   Kernel packed;
+  /// The same for each tile of a band, with a state for each.
+  void (*banded)(const Band& band, BasicRows<Number> x, State* states);
   /// For any number of full tiles of contiguous lines, `x[j]` being line j. It transposes squares
   /// in registers. The forward sweep leaves them so, in their own place, and the backward sweep
   /// turns them back.
@@ -126,6 +111,14 @@ struct Kernels {
   void (*stream)(const Tile& from, Index rows, double* to);
 
   std::array<SweepKernels, 3> sweeps;  ///< for each Sharing
+
+  /// Writes the end values of 16 lines. With a steady start, they are
+  /// start.first = retained sums.first  and  sums.last - rightward sums.first.
+  void (*store_ends)(const EndSums& sums, SteadyStart* start, Ends* ends);
+  /// Prepares both sweeps of 16 lines. With a steady start,
+  /// incoming = retained left - decay first - leftward right.
+  void (*load_neighbours)(const Ends* neighbours, const SteadyStart* start, ForwardSums& before,
+                          Lanes& after);
 
   /// Turns the diagonals in `tile.row_sum` into row sums.
   void (*sum_rows)(MatrixTile& tile);

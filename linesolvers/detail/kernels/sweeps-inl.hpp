@@ -9,6 +9,7 @@
 
 #include <linewise/linesolvers/detail/kernels/vectors-inl.hpp>
 
+#include <optional>
 #include <type_traits>
 
 HWY_BEFORE_NAMESPACE();
@@ -39,14 +40,39 @@ struct Multipliers {
   HWY_INLINE Vector lower(Index i, Index v) const { return scaled(factors.lower[i], i, v); }
   HWY_INLINE Vector upper(Index i, Index v) const { return scaled(factors.upper[i], i, v); }
 
-  HWY_INLINE Vector eliminate(Index i, Index v, Vector row, Vector before) const {
-    return hn::NegMulAdd(lower(i, v), before, row * inverse(i, v));
+  HWY_INLINE bool is_steady() const {
+    return factors.lower.stride == 0 && factors.inverse.stride == 0 && factors.upper.stride == 0;
   }
 
   HWY_INLINE Vector scaled(const double* row, Index i, Index v) const {
     return inverse(i, v) * (sharing == Sharing::nothing ? load(row + v * width) : all(*row));
   }
 };
+
+/// The same where all rows are alike, so that they stay in registers.
+struct SteadyMultipliers {
+  Vector inverses[vectors];
+  Vector lowers[vectors];
+  Vector uppers[vectors];
+
+  template <Sharing sharing>
+  HWY_INLINE explicit SteadyMultipliers(const Multipliers<sharing>& by) {
+    for (Index v = 0; v < vectors; ++v) {
+      inverses[v] = by.inverse(0, v);
+      lowers[v] = by.lower(0, v);
+      uppers[v] = by.upper(0, v);
+    }
+  }
+
+  HWY_INLINE Vector inverse(Index /*i*/, Index v) const { return inverses[v]; }
+  HWY_INLINE Vector lower(Index /*i*/, Index v) const { return lowers[v]; }
+  HWY_INLINE Vector upper(Index /*i*/, Index v) const { return uppers[v]; }
+};
+
+template <class By>
+HWY_INLINE Vector eliminate(const By& by, Index i, Index v, Vector row, Vector before) {
+  return hn::NegMulAdd(by.lower(i, v), before, row * by.inverse(i, v));
+}
 
 // The three recurrences. Each takes a row of the lines of one vector and returns what replaces it.
 
@@ -63,9 +89,9 @@ struct Forward {
     incoming.store_to(state.incoming);
   }
 
-  template <Sharing sharing>
-  HWY_INLINE Vector step(const Multipliers<sharing>& by, Index i, Index v, Vector row) {
-    own.part[v] = by.eliminate(i, v, row, own.part[v]);
+  template <class By>
+  HWY_INLINE Vector step(const By& by, Index i, Index v, Vector row) {
+    own.part[v] = eliminate(by, i, v, row, own.part[v]);
     incoming.part[v] = hn::NegMulAdd(by.lower(i, v), incoming.part[v], all(0));
     return own.part[v] + incoming.part[v];
   }
@@ -80,8 +106,8 @@ struct Backward {
   HWY_INLINE explicit Backward(const State& state) : x(state) {}
   HWY_INLINE void store_to(State& state) const { x.store_to(state); }
 
-  template <Sharing sharing>
-  HWY_INLINE Vector step(const Multipliers<sharing>& by, Index i, Index v, Vector row) {
+  template <class By>
+  HWY_INLINE Vector step(const By& by, Index i, Index v, Vector row) {
     return x.part[v] = hn::NegMulAdd(by.upper(i, v), x.part[v], row);
   }
 };
@@ -102,9 +128,9 @@ struct SumEnds {
     weight.store_to(state.weight);
   }
 
-  template <Sharing sharing>
-  HWY_INLINE Vector step(const Multipliers<sharing>& by, Index i, Index v, Vector row) {
-    last.part[v] = by.eliminate(i, v, row, last.part[v]);
+  template <class By>
+  HWY_INLINE Vector step(const By& by, Index i, Index v, Vector row) {
+    last.part[v] = eliminate(by, i, v, row, last.part[v]);
     first.part[v] = hn::MulAdd(weight.part[v], last.part[v], first.part[v]);
     weight.part[v] = weight.part[v] * hn::Neg(by.upper(i, v));
     return row;
@@ -116,13 +142,17 @@ using RowsOf = BasicRows<typename Recurrence::Number>;
 template <class Recurrence>
 inline constexpr bool writes = !std::is_const_v<typename Recurrence::Number>;
 
-template <class Recurrence, Sharing sharing>
-void sweep_packed(const TileFactors& factors, RowsOf<Recurrence> values,
-                  typename Recurrence::State& state) {
-  const Multipliers<sharing> by{factors};
+/// It may fetch the tile that lies `lead` numbers further on.
+template <class Recurrence, class By>
+HWY_INLINE void sweep_tile(const By& by, Index rows, RowsOf<Recurrence> values,
+                           std::optional<Index> lead, typename Recurrence::State& state) {
   Recurrence recurrence(state);
-  for (Index done = 0; done < by.factors.rows; ++done) {
-    const Index i = Recurrence::descends ? by.factors.rows - 1 - done : done;
+  for (Index done = 0; done < rows; ++done) {
+    const Index i = Recurrence::descends ? rows - 1 - done : done;
+    if (lead) {
+      __builtin_prefetch(values[i] + *lead);
+      __builtin_prefetch(values[i] + *lead + tile_size / 2);
+    }
     Vector row[vectors];
     for (Index v = 0; v < vectors; ++v)
       row[v] = recurrence.step(by, i, v, load(values[i] + v * width));
@@ -131,6 +161,29 @@ void sweep_packed(const TileFactors& factors, RowsOf<Recurrence> values,
     }
   }
   recurrence.store_to(state);
+}
+
+template <class Recurrence, Sharing sharing>
+void sweep_packed(const TileFactors& factors, RowsOf<Recurrence> values,
+                  typename Recurrence::State& state) {
+  sweep_tile<Recurrence>(Multipliers<sharing>{factors}, factors.rows, values, {}, state);
+}
+
+template <class Recurrence, Sharing sharing>
+void sweep_band(const Band& tiles, RowsOf<Recurrence> values, typename Recurrence::State* states) {
+  const Band band = tiles;
+  const Index ahead = std::min(Band::lead, band.count);
+  for (Index k = 0; k < band.count; ++k) {
+    const Multipliers<sharing> by{band.panels[k * band.panel_step].tile(band.row, band.rows)};
+    const RowsOf<Recurrence> tile{values.data + k * tile_size, values.stride};
+    const Index lead =
+        ahead * tile_size + (k + ahead < band.count ? 0 : band.next - band.count * tile_size);
+    if (by.factors.rows == tile_size && by.is_steady()) {
+      sweep_tile<Recurrence>(SteadyMultipliers(by), tile_size, tile, lead, states[k]);
+    } else {
+      sweep_tile<Recurrence>(by, by.factors.rows, tile, lead, states[k]);
+    }
+  }
 }
 
 /// The lines of `count` vectors from vector `first`, a square at a time.
@@ -170,11 +223,16 @@ void sweep_transposing(const TileFactors& factors, RowsOf<Recurrence> lines,
   recurrence.store_to(state);
 }
 
+template <class Recurrence, Sharing sharing>
+inline constexpr Sweep<typename Recurrence::Number, typename Recurrence::State> sweep_of{
+    .packed = sweep_packed<Recurrence, sharing>,
+    .banded = sweep_band<Recurrence, sharing>,
+    .transposing = sweep_transposing<Recurrence, sharing>};
+
 template <Sharing sharing>
-inline constexpr SweepKernels sweep_kernels{
-    .forward = {sweep_packed<Forward, sharing>, sweep_transposing<Forward, sharing>},
-    .backward = {sweep_packed<Backward, sharing>, sweep_transposing<Backward, sharing>},
-    .sum_ends = {sweep_packed<SumEnds, sharing>, sweep_transposing<SumEnds, sharing>}};
+inline constexpr SweepKernels sweep_kernels{.forward = sweep_of<Forward, sharing>,
+                                            .backward = sweep_of<Backward, sharing>,
+                                            .sum_ends = sweep_of<SumEnds, sharing>};
 
 }  // namespace linewise::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -99,6 +99,7 @@ void Block::factor(const Batch& batch, WantedEnds wanted, std::span<TwoPort> por
   shape_ = batch.shape;
   plan_cuts(batch);
   if (stretches_.empty()) {
+    wanted.allow_steady_start = wanted.left;
     whole_.factor(batch, wanted, ports, findings);
     return;
   }

@@ -18,6 +18,9 @@ bool lanes_are_planes(const Shape& shape) { return shape.by_plane && !shape.by_l
 // Factors of more rows than this would leave the cache before they are used, so they go past it.
 constexpr Index most_cached_rows = Index{1} << 19;
 
+// With multipliers up to m, the terms of a steady start are about 1 / (1 - m^2) times the solution.
+constexpr double largest_steady_multiplier = 0.78;
+
 // Whether lower[i+1] = upper[i] within a tile, and across its top if there is a tile `above`.
 bool is_symmetric(const PanelElimination& elimination, Index rows, const Lanes* above,
                   Index width) {
@@ -70,7 +73,16 @@ void PanelFactors::factor(const Batch& batch, WantedEnds wanted, std::span<TwoPo
   rows_ = batch.rows;
   lower_.used = inverse_.used = upper_.used = 0;
   panels_.clear();
+  start_count_ = 0;
   if (rows_ == 0) return;
+  head_ = batch.holds_first ? tile_size : 0;
+  tail_ = batch.holds_last ? last_tile(rows_) : rows_;
+  if (shape_.by_row || head_ >= tail_) head_ = tail_ = rows_;
+  // Where lines share their matrices, the tables are small.
+  const bool tries_steady_starts = wanted.allow_steady_start && shape_.by_line &&
+                                   shape_.matrix_count() == shape_.line_count() && head_ == 0 &&
+                                   tail_ >= tile_size;
+  starts_.resize(tries_steady_starts ? panels_in(shape_.lines) * shape_.matrix_planes() : 0);
 
   const Batch by_lanes = lanes_are_planes(shape_) ? swap_lines_and_planes(batch) : batch;
   const Index lanes = by_lanes.shape.matrix_lines();
@@ -81,22 +93,24 @@ void PanelFactors::factor(const Batch& batch, WantedEnds wanted, std::span<TwoPo
     elimination.start(matrix, width, runs);
     Panel panel = shape_.by_row ? eliminate_rows(elimination, width)
                                 : eliminate_toeplitz(elimination, width, !ports.empty());
+    for (Index lane = 0; lane < width; ++lane, ++matrix) {
+      if (!runs.empty()) runs[lane] = elimination.two_port(lane, runs[lane]);
+      findings[matrix].include(elimination.findings(lane));
+    }
+    if (tries_steady_starts && can_start_steadily(panel)) start_steadily(panel, runs);
+    inverse_.keep(panel.inverse.size(rows_));
     if (wanted.left && wanted.right && !elimination.has_faded()) {
       panel.left_reach = rows_;
     } else {
       find_reach(panel, wanted);
     }
     panels_.push_back(panel);
-    for (Index lane = 0; lane < width; ++lane, ++matrix) {
-      if (!runs.empty()) runs[lane] = elimination.two_port(lane, runs[lane]);
-      findings[matrix].include(elimination.findings(lane));
-    }
   }
   hwy::FlushStream();
 }
 
 void PanelFactors::store(const Tile& tile, const Table& table, Index row) const {
-  const Rows place = table.tile(row, rows_);
+  const Rows place = table.tile(row);
   const Index count = place.stride == 0 ? 1 : std::min(tile_size, rows_ - row);
   if (shape_.by_row && table.width == tile_size &&
       rows_ * shape_.matrix_count() > most_cached_rows) {
@@ -108,16 +122,16 @@ void PanelFactors::store(const Tile& tile, const Table& table, Index row) const 
 }
 
 // Off-diagonals that all matrices share are stored with the first panel.
-Panel PanelFactors::begin_panel(Index width, Index off_diagonal_head) {
-  const Table inverse = inverse_.next(width, rows_);
+Panel PanelFactors::begin_panel(Index width) {
+  const Table inverse = inverse_.next(width, rows_, tail_);
   if (!stores_off_diagonals()) return {panels_[0].lower, inverse, panels_[0].upper};
   const Index own_width = shape_.own_off_diagonals ? width : 1;
-  return {.lower = lower_.next(own_width, off_diagonal_head), .inverse = inverse};
+  return {.lower = lower_.next(own_width, head_, tail_), .inverse = inverse};
 }
 
 // As long as the matrices are symmetric, `upper` is `lower` a row further on, and is not stored.
 Panel PanelFactors::eliminate_rows(PanelElimination& elimination, Index width) {
-  Panel panel = begin_panel(width, rows_);
+  Panel panel = begin_panel(width);
   const Index own_width = panel.lower.width;
   bool symmetric = true;
   Lanes last_upper{};
@@ -131,7 +145,7 @@ Panel PanelFactors::eliminate_rows(PanelElimination& elimination, Index width) {
         !is_symmetric(elimination, count, row > 0 ? &last_upper : nullptr, own_width)) {
       symmetric = false;
       upper_.numbers.resize(lower_.numbers.size());
-      panel.upper = upper_.next(own_width, rows_);
+      panel.upper = upper_.next(own_width, rows_, rows_);
       if (row > 0) {
         double* const end =
             std::copy_n(panel.lower.data + own_width, (row - 1) * own_width, panel.upper.data);
@@ -141,12 +155,11 @@ Panel PanelFactors::eliminate_rows(PanelElimination& elimination, Index width) {
     if (!symmetric) store(elimination.upper(), panel.upper, row);
     std::copy_n(elimination.upper().const_rows()[count - 1], tile_size, last_upper.begin());
   }
-  inverse_.keep(panel.inverse.size(rows_));
   if (!stores_off_diagonals()) return panel;
   lower_.keep((rows_ + 1) * own_width);
   if (symmetric) {
     std::copy_n(last_upper.begin(), own_width, panel.lower.data + rows_ * own_width);
-    panel.upper = {panel.lower.data + own_width, own_width, rows_};
+    panel.upper = {panel.lower.data + own_width, own_width, rows_, rows_};
   } else {
     upper_.keep(rows_ * own_width);
   }
@@ -157,15 +170,15 @@ Panel PanelFactors::eliminate_rows(PanelElimination& elimination, Index width) {
 // nothing more is to be learnt from them.
 Panel PanelFactors::eliminate_toeplitz(PanelElimination& elimination, Index width,
                                        bool wants_two_ports) {
-  Panel panel = begin_panel(width, rows_ > 2 * tile_size ? tile_size : rows_);
-  if (stores_off_diagonals()) panel.upper = upper_.next(panel.lower.width, panel.lower.head);
+  Panel panel = begin_panel(width);
+  if (stores_off_diagonals()) panel.upper = upper_.next(panel.lower.width, head_, tail_);
   for (Index row = 0; row < rows_; row += tile_size) {
     elimination.advance(row);
     const bool is_inner = row > 0 && row < last_tile(rows_);
     if (is_inner && panel.inverse.head == rows_ && elimination.has_settled())
       panel.inverse.head = row;
-    if (!is_inner || row <= panel.inverse.head) store(elimination.inverse(), panel.inverse, row);
-    if (stores_off_diagonals() && (!is_inner || row <= panel.lower.head)) {
+    if (panel.inverse.stores(row)) store(elimination.inverse(), panel.inverse, row);
+    if (stores_off_diagonals() && panel.lower.stores(row)) {
       store(elimination.lower(), panel.lower, row);
       store(elimination.upper(), panel.upper, row);
     }
@@ -174,12 +187,46 @@ Panel PanelFactors::eliminate_toeplitz(PanelElimination& elimination, Index widt
       row = last_tile(rows_) - tile_size;
     }
   }
-  inverse_.keep(panel.inverse.size(rows_));
   if (stores_off_diagonals()) {
     lower_.keep(panel.lower.size(rows_));
     upper_.keep(panel.upper.size(rows_));
   }
   return panel;
+}
+
+// The pivots must settle within the rows, and both sweeps must fade quickly.
+bool PanelFactors::can_start_steadily(const Panel& panel) const {
+  for (Index lane = 0; lane < panel.inverse.width; ++lane) {
+    const Index own = shape_.own_off_diagonals ? lane : 0;
+    const double inverse = panel.inverse.row(tail_ - 1)[lane];
+    const double change = std::abs(inverse - panel.inverse.row(tail_ - 2)[lane]);
+    const double coupling =
+        std::max(std::abs(panel.lower.data[own]), std::abs(panel.upper.data[own]));
+    if (!(change <= 0x1p-52 * std::abs(inverse) &&
+          coupling * std::abs(inverse) <= largest_steady_multiplier)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+void PanelFactors::start_steadily(Panel& panel, std::span<const TwoPort> ports) {
+  Table& inverse = panel.inverse;
+  const std::size_t row_bytes = inverse.width * sizeof(double);
+  std::memmove(inverse.data, inverse.row(tail_ - 1), row_bytes);
+  if (tail_ < rows_) {
+    std::memmove(inverse.data + inverse.width, inverse.row(tail_), (rows_ - tail_) * row_bytes);
+  }
+  inverse.head = 0;
+  SteadyStart& start = starts_[start_count_++];
+  for (Index lane = 0; lane < inverse.width; ++lane) {
+    const double upper = panel.upper.data[shape_.own_off_diagonals ? lane : 0];
+    const double decay = start.decay[lane] = -upper * inverse.data[lane];
+    start.retained[lane] = 1 - decay * ports[lane].left.reflected;
+    start.leftward[lane] = decay * ports[lane].left.transmitted;
+    start.rightward[lane] = decay * ports[lane].right.transmitted;
+  }
+  panel.start = &start;
 }
 
 // A sweep over zeros, away from an end where it starts at 1, gives the weights that the rows have
@@ -209,19 +256,19 @@ void PanelFactors::find_reach(Panel& panel, WantedEnds wanted) const {
   }
 }
 
-Panel PanelFactors::panel(Index line, Index plane) const {
-  if (shape_.by_line) {
-    return panels_[line / tile_size + (shape_.by_plane ? plane * panels_in(shape_.lines) : 0)];
+std::span<const Panel> PanelFactors::panels(Index plane, Panel& scratch) const {
+  if (!lanes_are_planes(shape_)) {
+    const Index count = panels_in(shape_.matrix_lines());
+    return std::span(panels_).subspan(shape_.by_plane ? plane * count : 0, count);
   }
-  if (!shape_.by_plane) return panels_[0];
-  Panel found = panels_[plane / tile_size];
+  scratch = panels_[plane / tile_size];
   const Index lane = plane % tile_size;
-  found.inverse.data += lane;
+  scratch.inverse.data += lane;
   if (shape_.own_off_diagonals) {
-    found.lower.data += lane;
-    found.upper.data += lane;
+    scratch.lower.data += lane;
+    scratch.upper.data += lane;
   }
-  return found;
+  return {&scratch, 1};
 }
 
 }  // namespace linewise::detail

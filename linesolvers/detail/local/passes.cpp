@@ -34,21 +34,28 @@ class Strip {
       lines_ = std::min({widest, values_.lines.count - line, end - first_});
       panel_count_ = (lines_ + tile_size - 1) / tile_size;
       origin_ = &values_(0, line, plane);
-
-      for (Index k = 0; k < panel_count_; ++k) {
-        panels_[k] = factors_.panel(line + k * tile_size, plane);
-      }
+      const std::span<const Panel> panels = factors_.panels(plane, own_panel_);
+      panels_ = panel_step_ == 0 ? panels : panels.subspan(line / tile_size);
       work();
+    }
+  }
+
+  const Panel& panel(Index k) const { return panels_[k * panel_step_]; }
+
+  // Calls `visit(panel of the strip, its first line in the batch, its number of lines)`.
+  template <class Visit>
+  void for_each_panel(Visit visit) const {
+    for (Index k = 0; k < panel_count_; ++k) {
+      visit(k, first_ + k * tile_size, std::min(tile_size, lines_ - k * tile_size));
     }
   }
 
   // Calls `visit(line of the batch, panel of the strip, lane)`.
   template <class Visit>
   void for_each_line(Visit visit) const {
-    for (Index k = 0; k < panel_count_; ++k) {
-      const Index width = std::min(tile_size, lines_ - k * tile_size);
-      for (Index lane = 0; lane < width; ++lane) visit(first_ + k * tile_size + lane, k, lane);
-    }
+    for_each_panel([&](Index k, Index first, Index width) {
+      for (Index lane = 0; lane < width; ++lane) visit(first + lane, k, lane);
+    });
   }
 
   // What the sums carry over the rows out of reach has faded by the time that it counts.
@@ -56,20 +63,24 @@ class Strip {
     Index left_reach = 0;
     Index right_reach = rows();
     for (Index k = 0; k < panel_count_; ++k) {
-      left_reach = std::max(left_reach, panels_[k].left_reach);
-      right_reach = std::min(right_reach, panels_[k].right_reach);
+      left_reach = std::max(left_reach, panel(k).left_reach);
+      right_reach = std::min(right_reach, panel(k).right_reach);
     }
-    ascend(sweeps_.sum_ends, 0, std::min(left_reach, rows()), sums);
-    ascend(sweeps_.sum_ends, std::max(left_reach, right_reach), rows(), sums);
+    right_reach = std::max(left_reach, right_reach);
+    ascend(sweeps_.sum_ends, 0, std::min(left_reach, rows()), right_reach, sums);
+    ascend(sweeps_.sum_ends, right_reach, rows(), rows(), sums);
   }
 
-  void forward(std::span<ForwardSums> carried) { ascend(sweeps_.forward, 0, rows(), carried); }
+  void forward(std::span<ForwardSums> carried) {
+    ascend(sweeps_.forward, 0, rows(), rows(), carried);
+  }
 
   void backward(std::span<Lanes> carried) {
     for (Index end = rows(); end > 0;) {
       const Index begin =
           is_contiguous() ? panels_[0].run_around(end - 1, rows()).first : last_tile(end);
-      sweep_rows(sweeps_.backward, begin, end - begin, carried);
+      sweep_rows(sweeps_.backward, begin, end - begin, begin > 0 ? begin - tile_size : rows(),
+                 carried);
       end = begin;
     }
   }
@@ -81,18 +92,20 @@ class Strip {
   }
 
   template <class State>
-  void ascend(const Sweep<Number, State>& sweep, Index begin, Index last, std::span<State> states) {
+  void ascend(const Sweep<Number, State>& sweep, Index begin, Index last, Index then,
+              std::span<State> states) {
     while (begin < last) {
       const Index end = std::min(
           last, is_contiguous() ? panels_[0].run_around(begin, rows()).second : begin + tile_size);
-      sweep_rows(sweep, begin, end - begin, states);
+      sweep_rows(sweep, begin, end - begin, end < last ? end : then, states);
       begin = end;
     }
   }
 
-  // A run of rows of contiguous lines, or else one tile of each panel.
+  // A run of rows of contiguous lines, or else one tile of each panel. Row `then` comes next, or
+  // the next strip if there is no such row.
   template <class State>
-  void sweep_rows(const Sweep<Number, State>& sweep, Index row, Index count,
+  void sweep_rows(const Sweep<Number, State>& sweep, Index row, Index count, Index then,
                   std::span<State> states) {
     if (is_contiguous() && count % tile_size == 0) {
       TileFactors factors = panels_[0].tile(row, rows());
@@ -100,15 +113,17 @@ class Strip {
       sweep.transposing(factors, {origin_ + row, values_.lines.stride}, states[0]);
       return;
     }
-    for (Index k = 0; k < panel_count_; ++k) {
+    const Index banded = values_.lines.stride == 1 ? lines_ / tile_size : 0;
+    if (banded > 0) {
+      const Index stride = values_.rows.stride;
+      const Index next = then < rows() ? (then - row) * stride : lines_ - row * stride;
+      sweep.banded({panels_.data(), panel_step_, banded, row, rows(), next},
+                   {origin_ + row * stride, stride}, states.data());
+    }
+    for (Index k = banded; k < panel_count_; ++k) {
       const BasicLineView<Number> tile = tile_at(row, k);
-      const TileFactors factors = panels_[k].tile(row, rows());
-      if (tile.lines.stride == 1 && tile.lines.count == tile_size) {
-        sweep.packed(factors, {tile.data, tile.rows.stride}, states[k]);
-        continue;
-      }
       kernels_.pack(tile, buffer_);
-      sweep.packed(factors, {buffer_.numbers.data(), tile_size}, states[k]);
+      sweep.packed(panel(k).tile(row, rows()), {buffer_.numbers.data(), tile_size}, states[k]);
       if constexpr (!std::is_const_v<Number>) kernels_.unpack(buffer_, tile);
     }
   }
@@ -130,7 +145,9 @@ class Strip {
   Index first_ = 0;
   Index lines_ = 0;
   Index panel_count_ = 0;
-  std::array<Panel, widest_strip> panels_;
+  Index panel_step_ = factors_.shape().by_line ? 1 : 0;
+  std::span<const Panel> panels_;
+  Panel own_panel_;
   Tile buffer_;
 };
 
@@ -138,18 +155,21 @@ LineRange all_lines(const PanelFactors& factors) { return {0, factors.shape().li
 
 }  // namespace
 
-void find_ends(const PanelFactors& factors, ConstLineView values, std::span<Ends> ends) {
+void find_ends(PanelFactors& factors, ConstLineView values, std::span<Ends> ends) {
   if (factors.rows() == 0) std::ranges::fill(ends, Ends{});
   std::array<EndSums, widest_strip> sums;
+  std::array<Ends, tile_size> padded;
+  EndSums fresh;
+  fresh.weight.fill(1);
   Strip<const double> strip(factors, values);
   strip.for_each(all_lines(factors), [&] {
-    strip.for_each_line([&](Index /*line*/, Index k, Index lane) {
-      sums[k].first[lane] = sums[k].last[lane] = 0;
-      sums[k].weight[lane] = 1;
-    });
+    strip.for_each_panel([&](Index k, Index /*line*/, Index /*width*/) { sums[k] = fresh; });
     strip.sum_ends(sums);
-    strip.for_each_line([&](Index line, Index k, Index lane) {
-      ends[line] = {sums[k].first[lane], sums[k].last[lane]};
+    strip.for_each_panel([&](Index k, Index line, Index width) {
+      const bool is_full = width == tile_size;
+      factors.kernels().store_ends(sums[k], strip.panel(k).start,
+                                   is_full ? &ends[line] : padded.data());
+      if (!is_full) std::copy_n(padded.begin(), width, &ends[line]);
     });
   });
 }
@@ -174,13 +194,14 @@ void continue_ends(const PanelFactors& factors, ConstLineView values, LineRange 
 void solve_between(const PanelFactors& factors, LineView values, std::span<const Ends> neighbours) {
   std::array<ForwardSums, widest_strip> before;
   std::array<Lanes, widest_strip> after{};
+  std::array<Ends, tile_size> padded;
   Strip<double> strip(factors, values);
   strip.for_each(all_lines(factors), [&] {
-    strip.for_each_line([&](Index line, Index k, Index lane) {
-      const Ends given = neighbours.empty() ? Ends{} : neighbours[line];
-      before[k].own[lane] = 0;
-      before[k].incoming[lane] = given.left;
-      after[k][lane] = given.right;
+    strip.for_each_panel([&](Index k, Index line, Index width) {
+      const bool is_full = width == tile_size && !neighbours.empty();
+      if (!is_full && !neighbours.empty()) std::copy_n(&neighbours[line], width, padded.begin());
+      factors.kernels().load_neighbours(is_full ? &neighbours[line] : padded.data(),
+                                        strip.panel(k).start, before[k], after[k]);
     });
     strip.forward(before);
     strip.backward(after);

@@ -30,7 +30,7 @@ struct ForwardValue {
 
 /// The end values of each line with zero neighbours, as far as the factors were told that they are
 /// wanted. It reads only the rows within their reach, and writes nothing to `values`.
-void find_ends(const PanelFactors& factors, ConstLineView values, std::span<Ends> ends);
+void find_ends(PanelFactors& factors, ConstLineView values, std::span<Ends> ends);
 
 /// The same, for rows that continue those of other ranks.
 void continue_ends(const PanelFactors& factors, ConstLineView values, LineRange range,
