@@ -4,6 +4,7 @@ import argparse
 import json
 from pathlib import Path
 
+import rates
 import report
 import study
 
@@ -15,8 +16,8 @@ parser.add_argument("--calibrate", action="store_true", help="only measure the r
 options: argparse.Namespace = parser.parse_args()
 
 if options.calibrate:
-    study.calibrate(options.build)
-    print(f"Wrote {study.RATES_FILE}")
+    rates.calibrate(options.build, study.BLOCKS)
+    print(f"Wrote {rates.FILE}")
 else:
     results: dict[str, study.Study] = study.simulate(options.build, options.ranks, options.all)
     (options.build / "scaling.json").write_text(json.dumps(results, indent=1))

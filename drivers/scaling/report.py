@@ -7,7 +7,8 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from study import CLUSTER, MAIN_SOLVERS, STUDIES, THOMAS, Stage, Study, rates
+import rates
+from study import CLUSTER, MAIN_SOLVERS, STUDIES, THOMAS, Stage, Study
 
 
 def label(solver: str) -> str:
@@ -17,14 +18,14 @@ def label(solver: str) -> str:
 
 def passes(stage: Stage) -> float:
     """The seconds of separation's two passes over a rank's rows."""
-    return stage.lines * sum(rates()[stage.key])
+    return stage.lines * sum(rates.stored()[stage.key][:2])
 
 
 def published_models(stage: Stage) -> dict[str, float]:
     """The published costs of the two exchanges, for a rank that has its link to itself."""
     alpha: float = CLUSTER.latency + 2 * CLUSTER.per_message
     beta: float = 8 / CLUSTER.bandwidth
-    gamma: float = rates()["partition"][1]
+    gamma: float = rates.of_exchange("partition", stage.lines)[1]
     p, lines, log = stage.ranks, stage.lines, math.log2(stage.ranks)
     return {
         "dichotomy": alpha * (log + 1) * log + lines * (log - (p - 1) / p) * (gamma + 2 * beta),

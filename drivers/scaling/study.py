@@ -1,23 +1,20 @@
 """The scaling study: what is simulated, and what each line solver is charged for its work."""
 
-import json
 import math
 import sys
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
+import rates
 from cluster import Cluster
 
 Figures = dict[str, float]
 Study = dict[int, dict[str, Figures]]  # by rank count and solver
-Rates = dict[str, list[float]]
 
-RATES_FILE: Path = Path(__file__).with_name("rates.json")
 CLUSTER: Cluster = Cluster()
 RANKS: tuple[int, ...] = tuple(2**k for k in range(5, 13))
 HARMONICS: int = 256  # that stand for all the lines of a batch of separation
-CHUNK: int = 64  # the fewest lines in a chunk of thomas's pipeline
 
 MAIN_SOLVERS: tuple[str, ...] = (
     "dichotomy-toeplitz,scan",
@@ -70,34 +67,17 @@ STUDIES: dict[str, dict[int, Stage]] = {
     "separation, 2²⁰ unknowns a rank": {p: weak(p) for p in RANKS},
     "fourier-adi, 512³": {p: fourier_adi(p) for p in RANKS[1::2]},
 }
-
-
-def calibrate(build: Path) -> None:
-    """Measures the rates on this machine, which should be idle."""
-    program: Path = build / "calibrate"
-    rates: Rates = {}
-    for form in ("dichotomy", "scan", "partition"):
-        arguments: list[str] = ["n=256", "lines=8192", "group=0", f"form={form}"]
-        rates[form] = CLUSTER.run(program, 32, arguments)[0]
-    for key in dict.fromkeys(stage.key for study in STUDIES.values() for stage in study.values()):
-        rates[key] = CLUSTER.run(program, 1, key.split())[0]
-    rows: list[str] = [f'  "{key}": [{a:.3g}, {b:.3g}]' for key, (a, b) in rates.items()]
-    RATES_FILE.write_text("{\n" + ",\n".join(rows) + "\n}\n")
-
-
-@cache
-def rates() -> Rates:
-    return json.loads(RATES_FILE.read_text())
+BLOCKS: list[str] = [stage.key for study in STUDIES.values() for stage in study.values()]
 
 
 def charges(solver: str, stage: Stage) -> tuple[float, float, float]:
     """Seconds a line before and after the messages, and seconds a number received."""
-    first_pass, second_pass = rates()[stage.key]
+    first_pass, second_pass, sweeps = rates.stored()[stage.key]
     name, exchange = solver.split(",")
     if name == "thomas":  # it sweeps a line as it receives that line's three numbers
-        return 0, 0, second_pass / 3
+        return 0, 0, sweeps / 3
     form: str = name if name == "partition" else exchange.replace("tuned", "scan")
-    per_line, per_number = rates()[form]
+    per_line, per_number = rates.of_exchange(form, stage.lines)
     return first_pass + per_line / 2, second_pass + per_line / 2, per_number
 
 
@@ -131,16 +111,23 @@ class Simulator:
     def whole(self, stage: Stage, solvers: tuple[str, ...]) -> dict[str, Figures]:
         return self.run(stage, solvers, stage, 1)
 
+    @cache
+    def chunk(self, lines: int, ranks: int) -> int:
+        """The lines in a chunk of thomas's pipeline."""
+        arguments: list[str] = [f"lines={lines}", f"pipeline={ranks}"]
+        return self.cluster.run(self.build / "simulate", 1, arguments)[0]
+
     def pipelined(self, stage: Stage) -> dict[str, Figures]:
         """Thinning would coarsen thomas's pipeline. So its first two chunks go through all ranks,
         and each further chunk adds what it adds on two nodes."""
         if stage.group > 0:
             return self.whole(stage, (THOMAS,))
-        length: int = max(CHUNK, stage.lines // (8 * stage.ranks))
+        length: int = self.chunk(stage.lines, stage.ranks)
+        shortest: int = self.chunk(1, stage.ranks)
 
         def solve(n: int, ranks: int, chunks: int) -> Figures:
-            sample: Stage = Stage(n, ranks, chunks * CHUNK)
-            return self.run(stage, (THOMAS,), sample, length / CHUNK)[THOMAS]
+            sample: Stage = Stage(n, ranks, chunks * shortest)
+            return self.run(stage, (THOMAS,), sample, length / shortest)[THOMAS]
 
         start: Figures = dict(solve(stage.n, stage.ranks, 2))
         shorter, longer = solve(64, 32, 8), solve(64, 32, 16)

@@ -5,9 +5,14 @@
 //
 // A solver is charged BEFORE and AFTER its messages for each line, and PER_NUMBER for each number
 // that it receives, in seconds.
+//
+//     lines=L pipeline=RANKS
+//
+// only prints the number of lines in a chunk of `thomas`.
 #include <linewise/drivers/scaling/simulator/arguments.hpp>
 #include <linewise/drivers/scaling/simulator/clock.hpp>
 #include <linewise/linesolvers/detail/choices.hpp>
+#include <linewise/linesolvers/detail/solvers/thomas.hpp>
 
 #include <algorithm>
 #include <array>
@@ -35,7 +40,7 @@ void run(const Contender& contender, const std::vector<ShiftedLines>& batches,
                     .per_number_received = contender.per_number,
                     .works_without_sender = contender.name == "thomas"};
   Meter& meter = own_meter();
-  std::vector<double> storage;
+  detail::Buffer<double> storage;
   double seconds = 0;
   enum Figure { error, messages, numbers, set_up_messages };
   std::array<double, 4> figures{};
@@ -64,6 +69,12 @@ void run(const Contender& contender, const std::vector<ShiftedLines>& batches,
 }
 
 void run_all(const Arguments& arguments) {
+  if (!arguments.all("pipeline").empty()) {
+    std::cout << detail::Thomas::chunk_length(arguments.get<Index>("lines"),
+                                              arguments.get<Index>("pipeline"))
+              << "\n";
+    return;
+  }
   const std::vector<ShiftedLines> batches = arguments.batches();
   const RowSplit split = even_split(arguments.get<Index>("n"));
   for (const std::string& text : arguments.all("solver")) {

@@ -44,7 +44,7 @@ LineMatrices ShiftedLines::matrices() const {
   return {.lines = lines, .planes = planes, .centre = Centre::row_sum, .rows = {-1.0, sums, -1.0}};
 }
 
-LineView ShiftedLines::view(std::vector<double>& storage, Index rows) const {
+LineView ShiftedLines::view(detail::Buffer<double>& storage, Index rows) const {
   // Long rows a power of two apart collide in cache, and slow passes would flatter the scaling.
   const Index stride = by_line ? lines + 8 : lines;
   storage.resize(rows * stride * planes);

@@ -1,6 +1,7 @@
 // The batches of lines that the methods solve for Poisson's equation with Dirichlet boundaries.
 #pragma once
 
+#include <linewise/linesolvers/detail/buffer.hpp>
 #include <linewise/linesolvers/line_matrices.hpp>
 #include <linewise/linesolvers/row_split.hpp>
 
@@ -17,7 +18,7 @@ struct ShiftedLines {
 
   LineMatrices matrices() const;
   /// Makes `storage` large enough for `rows` rows.
-  LineView view(std::vector<double>& storage, Index rows) const;
+  LineView view(detail::Buffer<double>& storage, Index rows) const;
 
   /// Fills in the right-hand sides of a known solution.
   void fill(LineView values, const RowSplit& split) const;

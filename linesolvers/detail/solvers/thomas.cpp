@@ -6,13 +6,13 @@
 #include <exception>
 
 namespace linewise::detail {
-namespace {
 
 // A pipeline of p ranks idles for p - 1 chunks.
-constexpr Index chunks_per_rank = 8;
-constexpr Index shortest_chunk = 4 * tile_size;
-
-}  // namespace
+Index Thomas::chunk_length(Index lines, Index ranks) {
+  constexpr Index chunks_per_rank = 8;
+  constexpr Index shortest_chunk = 4 * tile_size;
+  return std::max(shortest_chunk, lines / (chunks_per_rank * ranks));
+}
 
 Thomas::Thomas(const RowSplit& split)
     : comm_(split.communicator()),
@@ -50,19 +50,21 @@ void Thomas::factor(const Batch& batch, std::span<Findings> findings) {
   ports_.release();
 }
 
+LineRange Thomas::chunk_at(Index first, const Shape& shape, Index ranks) {
+  const Index count = shape.line_count();
+  const Index end = std::min(first + chunk_length(count, ranks), count);
+  return {first, end - end % shape.lines % tile_size - first};
+}
+
 template <class T, class Work>
 void Thomas::pipeline(std::span<T> carried, int from, int to, Work work) const {
-  const Index lines = factors_.shape().lines;
-  const Index count = factors_.shape().line_count();
-  const Index length = std::max(shortest_chunk, count / (chunks_per_rank * comm_.size()));
-  for (Index first = 0; first < count;) {
-    Index end = std::min(first + length, count);
-    end -= end % lines % tile_size;
-    const std::span<T> chunk = carried.subspan(first, end - first);
+  for (Index first = 0; first < std::ssize(carried);) {
+    const LineRange range = chunk_at(first, factors_.shape(), comm_.size());
+    const std::span<T> chunk = carried.subspan(first, range.count);
     receive(chunk, from, comm_);
-    work(LineRange{first, end - first});
+    work(range);
     send(chunk, to, comm_);
-    first = end;
+    first += range.count;
   }
 }
 

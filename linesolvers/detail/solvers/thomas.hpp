@@ -14,6 +14,10 @@ class Thomas final : public Elimination {
  public:
   explicit Thomas(const RowSplit& split);
 
+  /// The lines in a message, before they are rounded down to whole panels.
+  static Index chunk_length(Index lines, Index ranks);
+  static LineRange chunk_at(Index first, const Shape& shape, Index ranks);
+
   void factor(const Batch& batch, std::span<Findings> findings) override;
   void solve(LineView values) override;
 

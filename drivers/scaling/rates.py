@@ -1,0 +1,65 @@
+"""The rates at which the simulation charges for work, and how they are measured."""
+
+import json
+import sys
+from functools import cache
+from pathlib import Path
+
+from cluster import Cluster
+
+Rates = dict[str, list[float]]
+
+FILE: Path = Path(__file__).with_name("rates.json")
+ROUNDS: int = 8
+# The ranks on which an exchange receives few numbers a line, and many.
+EXCHANGES: dict[str, tuple[int, int]] = {"dichotomy": (2, 7), "scan": (3, 16), "partition": (3, 16)}
+# The arrays of an exchange fit the second cache for the one, and not for the other.
+FEW_LINES: int = 8192
+MANY_LINES: int = 65536
+
+
+def exchange_key(form: str, lines: int, ranks: int) -> str:
+    return f"n=32 lines={lines} group=0 form={form} ranks={ranks}"
+
+
+def measure(build: Path, blocks: list[str]) -> Rates:
+    """One round: everything once, each in a process of its own."""
+    runs: dict[str, int] = dict.fromkeys(blocks, 1) | {
+        exchange_key(form, lines, ranks): ranks
+        for form, counts in EXCHANGES.items()
+        for lines in (FEW_LINES, MANY_LINES)
+        for ranks in counts
+    }
+    program: Path = build / "calibrate"
+    return {key: Cluster().run(program, ranks, key.split())[0] for key, ranks in runs.items()}
+
+
+def store(rounds: list[Rates]) -> None:
+    """Keeps the best of each figure. Load, and the pages that a process is given, only slow it."""
+    rows: list[str] = []
+    for key in rounds[0]:
+        best: list[float] = [min(figures) for figures in zip(*(found[key] for found in rounds))]
+        rows.append(f'  "{key}": [{", ".join(f"{figure:.3g}" for figure in best)}]')
+    FILE.write_text("{\n" + ",\n".join(rows) + "\n}\n")
+
+
+def calibrate(build: Path, blocks: list[str]) -> None:
+    """Measures the rates on this machine, which should be idle."""
+    rounds: list[Rates] = []
+    for number in range(ROUNDS):
+        print(f"Measuring, round {number + 1} of {ROUNDS}", file=sys.stderr)
+        rounds.append(measure(build, blocks))
+    store(rounds)
+
+
+@cache
+def stored() -> Rates:
+    return json.loads(FILE.read_text())
+
+
+def of_exchange(form: str, lines: int) -> tuple[float, float]:
+    """Seconds a line and seconds a number received: the straight line through two measurements."""
+    size: int = FEW_LINES if lines <= FEW_LINES else MANY_LINES
+    (few, quick), (many, slow) = (stored()[exchange_key(form, size, p)] for p in EXCHANGES[form])
+    per_number: float = (slow - quick) / (many - few)
+    return quick - few * per_number, per_number
