@@ -41,6 +41,18 @@ TEST(Inputs, EveryDeckMeetsItsReference) {
   });
 }
 
+TEST(Inputs, PencilsAlongXAreReportedAsTheDeckGivesThem) {
+  on_ranks({4}, [&](MPI_Comm comm) {
+    const Transcript run =
+        Sandbox(comm).run(square, {"grid.z={cells: 6}", "solver.process_grid=[1,2,2]",
+                                   "boundary.all={neumann: 0}", "boundary.z_min={dirichlet: 0}",
+                                   "reference={solution: z - z^2/2, max_error: 1e-7}"});
+    expect_solved(run);
+    EXPECT_EQ(run.json("process_grid"), "[1,2,2]");
+    expect_words(run.out, {"z_min -1,"});
+  });
+}
+
 TEST(Inputs, FishpackFiguresHoldForEveryMethodThatApplies) {
   struct Case {
     const char* deck;
