@@ -11,7 +11,6 @@ import study
 parser: argparse.ArgumentParser = argparse.ArgumentParser("scripts/scaling", description=__doc__)
 parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
 parser.add_argument("--ranks", type=int, choices=study.RANKS, default=4096, help="go no further")
-parser.add_argument("--all", action="store_true", help="every solver at every rank count (slow)")
 parser.add_argument("--calibrate", action="store_true", help="only measure the rates anew")
 options: argparse.Namespace = parser.parse_args()
 
@@ -19,7 +18,7 @@ if options.calibrate:
     rates.calibrate(options.build, study.BLOCKS)
     print(f"Wrote {rates.FILE}")
 else:
-    results: dict[str, study.Study] = study.simulate(options.build, options.ranks, options.all)
+    results: dict[str, study.Study] = study.simulate(options.build, options.ranks)
     (options.build / "scaling.json").write_text(json.dumps(results, indent=1))
     for title, figures in results.items():
         print(report.table(title, figures))

@@ -10,9 +10,9 @@ from cluster import Cluster
 Rates = dict[str, list[float]]
 
 FILE: Path = Path(__file__).with_name("rates.json")
-ROUNDS: int = 8
+ROUNDS: int = 6
 # The ranks on which an exchange receives few numbers a line, and many.
-EXCHANGES: dict[str, tuple[int, int]] = {"dichotomy": (2, 7), "scan": (3, 16), "partition": (3, 16)}
+EXCHANGES: dict[str, tuple[int, int]] = {"dichotomy": (1, 7), "scan": (3, 16), "partition": (3, 16)}
 # The arrays of an exchange fit the second cache for the one, and not for the other.
 FEW_LINES: int = 8192
 MANY_LINES: int = 65536

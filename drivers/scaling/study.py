@@ -21,9 +21,10 @@ MAIN_SOLVERS: tuple[str, ...] = (
     "dichotomy-toeplitz,dichotomy",
     "partition,scan",
 )
-TUNED: str = "dichotomy-toeplitz,tuned"
-GENERAL: tuple[str, ...] = tuple(
-    f"dichotomy-general,{form}" for form in ("scan", "dichotomy", "tuned")
+SOLVERS: tuple[str, ...] = (
+    *MAIN_SOLVERS,
+    "dichotomy-toeplitz,tuned",
+    *(f"dichotomy-general,{form}" for form in ("scan", "dichotomy", "tuned")),
 )
 THOMAS: str = "thomas,scan"
 
@@ -156,7 +157,7 @@ class Simulator:
         }
 
 
-def simulate(build: Path, most_ranks: int, everything: bool) -> dict[str, Study]:
+def simulate(build: Path, most_ranks: int) -> dict[str, Study]:
     """The figures of each study, rank count and solver."""
     simulator: Simulator = Simulator(build)
     results: dict[str, Study] = {}
@@ -165,14 +166,10 @@ def simulate(build: Path, most_ranks: int, everything: bool) -> dict[str, Study]
             if ranks > most_ranks:
                 continue
             print(f"Simulating {title} on {ranks} ranks", file=sys.stderr)
-            # These solve as the main ones do, and their set-up is slow to simulate.
-            solvers: tuple[str, ...] = MAIN_SOLVERS
-            if everything or stage.ranks <= 256:
-                solvers += (TUNED, *GENERAL) if everything or stage.group == 0 else (TUNED,)
             results.setdefault(title, {})[ranks] = (
-                simulator.both_axes(stage, solvers)
+                simulator.both_axes(stage, SOLVERS)
                 if stage.group > 0
-                else simulator.point(stage, solvers)
+                else simulator.point(stage, SOLVERS)
             )
 
     check: Stage = separation(8192, min(128, most_ranks))

@@ -46,7 +46,8 @@ void run(const Contender& contender, const std::vector<ShiftedLines>& batches,
   std::array<double, 4> figures{};
   for (const ShiftedLines& batch : batches) {
     const LineView values = batch.view(storage, split.local_rows());
-    meter = fresh;
+    // Charges are slow to simulate, and in set-up only `tuned` looks at the clock.
+    meter = options.exchange == Exchange::tuned ? fresh : Meter{};
     solver->factor(batch.matrices());
     figures[set_up_messages] += meter.messages_sent;
     batch.fill(values, split);
