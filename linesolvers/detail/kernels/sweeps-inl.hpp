@@ -186,6 +186,24 @@ void sweep_band(const Band& tiles, RowsOf<Recurrence> values, typename Recurrenc
   }
 }
 
+/// Matrices that all differ bring more streams than the processor follows. This fetches what comes
+/// a few squares after the one at row `top` of vector `v`.
+template <class Recurrence>
+HWY_INLINE void prefetch_square(const TileFactors& factors, RowsOf<Recurrence> lines, Index top,
+                                Index v) {
+  constexpr Index lead = Recurrence::descends ? -32 : 32;
+  for (Index n = 0; n < width; ++n) {
+    const Index row = top + n + lead;
+    if (Recurrence::descends) {
+      __builtin_prefetch(factors.upper[row] + v * width);
+    } else {
+      __builtin_prefetch(factors.lower[row] + v * width);
+      __builtin_prefetch(lines[v * width + n] + top + lead);
+    }
+    __builtin_prefetch(factors.inverse[row] + v * width);
+  }
+}
+
 /// The lines of `count` vectors from vector `first`, a square at a time.
 template <Index first, Index count, class Recurrence, Sharing sharing>
 HWY_INLINE void sweep_squares(const Multipliers<sharing>& by, RowsOf<Recurrence> lines,
@@ -195,6 +213,9 @@ HWY_INLINE void sweep_squares(const Multipliers<sharing>& by, RowsOf<Recurrence>
     const Index top = descends ? by.factors.rows - width - done : done;
 #pragma GCC unroll 4
     for (Index v = first; v < first + count; ++v) {
+      if constexpr (sharing == Sharing::nothing && width >= 4) {
+        prefetch_square<Recurrence>(by.factors, lines, top, v);
+      }
       Square square({lines[v * width] + top, lines.stride});
       if (!descends) square.transpose();
       for (Index n = 0; n < width; ++n) {

@@ -14,6 +14,8 @@ constexpr double overflowing_growth = 1e150;
 void prefetch(const double* start, Index count) {
   constexpr Index cache_line = 8;
   for (Index at = 0; at < count; at += cache_line) __builtin_prefetch(start + at, 0, 2);
+  // Without this, GCC finds that the function has no effect, and drops its calls.
+  __asm__ volatile("");
 }
 
 // Fetches as much as the tile at `row` holds, from further on. Three arrays of 16 lines each are
