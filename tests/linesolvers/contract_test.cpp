@@ -367,5 +367,22 @@ TEST(LineContract, ANaNOnTheRightStaysInItsLine) {
   }
 }
 
+TEST(LineContract, AnOverflowStaysInItsLine) {
+  with_solvers(
+      {1, 2}, toeplitz(80, -1e-9, 3e-9, -1e-9), [](LineSolver& solver, const RowSplit& split) {
+        const Index rows = split.local_rows();
+        const std::vector<double> diagonals{3e-9, 4e-9};
+        std::vector<double> x(2 * rows, 1);
+        std::fill_n(x.begin(), rows, 1e308);
+        solver.factor({.lines = 2, .rows = {-1e-9, Coefficient::per_line(diagonals), -1e-9}});
+        solver.solve({x.data(), {rows, 1}, {2, rows}});
+        for (Index i = 0; i < rows; ++i) {
+          EXPECT_FALSE(std::isfinite(x[i]));
+          EXPECT_TRUE(std::isfinite(x[rows + i]));
+        }
+        EXPECT_NEAR(x[rows + rows / 2], 5e8, 1e-2);
+      });
+}
+
 }  // namespace
 }  // namespace linewise::test
