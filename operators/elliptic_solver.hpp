@@ -22,8 +22,7 @@ struct Problem {
 
 /// How the points of the grid are dealt to the ranks. What is left empty, linewise chooses.
 struct Decomposition {
-  /// The ranks along each axis. In 3D one axis must stay whole: z, on a cylindrical grid that
-  /// `separation` does not solve.
+  /// The ranks along each axis. The methods with a transform need an axis that is whole.
   std::optional<ProcessShape> process_grid = {};
   /// This rank's place in `process_grid`; by default the first axis is the fastest.
   std::optional<PerAxis<int>> coordinates = {};

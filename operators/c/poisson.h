@@ -57,8 +57,7 @@ int linewise_poisson_set_robin_boundary(linewise_poisson* poisson, const char* s
 
 /* Your own decomposition; each array has one entry an axis. `process_grid` counts the ranks.
  * `coordinates` is this rank's place among them; if null, the first axis is the fastest.
- * `local_points` are the counts of this rank's block; if null, the blocks are even.
- * In 3D one axis must stay whole. */
+ * `local_points` are the counts of this rank's block; if null, the blocks are even. */
 int linewise_poisson_set_decomposition(linewise_poisson* poisson, const int* process_grid,
                                        const int* coordinates, const int64_t* local_points);
 

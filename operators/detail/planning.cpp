@@ -86,7 +86,6 @@ PlannedScheme plan_scheme(MPI_Comm comm, const Problem& problem, const SolverOpt
     }
   };
   std::optional<PlannedScheme> best = attempt(AxisOrder());
-  if (best) return std::move(*best);
 
   // The table lists the fastest method first.
   const auto place = [&](const PlannedScheme& planned) -> const MethodEntry* {

@@ -1,6 +1,9 @@
 #include <linewise/framework/detail/multigrid/plan.hpp>
 #include <linewise/framework/detail/process_shape.hpp>
 
+#include <algorithm>
+#include <cmath>
+
 namespace linewise::detail::multigrid {
 namespace {
 
@@ -8,9 +11,37 @@ namespace {
 // That is worth blocks as thin as this.
 constexpr Index fewest_rows = 16;
 
-ProcessShape choose_process_grid(const Lattice& lattice, int ranks) {
+ProcessShape split_planes(const Lattice& lattice, int ranks) {
   if (lattice.count.second >= fewest_rows * ranks) return {1, ranks, 1};
   return default_process_grid(lattice, ranks);
+}
+
+// The time of a 3D cycle, in that of one point. More layers leave more ranks without planes on the
+// coarse levels; fewer make more ranks share a plane, which costs messages and a second pass.
+double cycle_cost(const Lattice& lattice, int layers, int sharing) {
+  constexpr double sharing_overhead = 1.2;
+  constexpr double message_rounds = 4000;  // on one level, for each doubling of the sharing ranks
+  const double part = static_cast<double>(lattice.count.first * lattice.count.second) / sharing;
+  double cost = 0;
+  for (Index planes = lattice.count.third; planes > 1; planes = (planes + 1) / 2) {
+    const double work = 2 * part * even_share((planes + 1) / 2, layers, 0);
+    cost += sharing == 1 ? work : sharing_overhead * work + message_rounds * std::log2(2 * sharing);
+  }
+  return cost;
+}
+
+ProcessShape choose_process_grid(int dimensions, const Lattice& lattice, int ranks) {
+  int layers = 1;
+  for (int more = 2; dimensions == 3 && more <= std::min<Index>(ranks, lattice.count.third);
+       ++more) {
+    if (ranks % more == 0 &&
+        cycle_cost(lattice, more, ranks / more) < cycle_cost(lattice, layers, ranks / layers)) {
+      layers = more;
+    }
+  }
+  ProcessShape shape = split_planes(lattice, ranks / layers);
+  shape.third = layers;
+  return shape;
 }
 
 double bytes_per_unknown(int dimensions, bool symmetric) {
@@ -23,7 +54,7 @@ double bytes_per_unknown(int dimensions, bool symmetric) {
 std::variant<MethodPlan, Refusal> plan_cycles(int dimensions, const OperatorOutline& outline,
                                               const RankRequest& ranks,
                                               const SolverOptions& options) {
-  if (ranks.shape && ranks.shape->third != 1) {
+  if (dimensions == 2 && ranks.shape && ranks.shape->third != 1) {
     return Refusal{"it keeps " + outline.axis_names.third +
                    " whole, and the process grid splits it"};
   }
@@ -32,10 +63,10 @@ std::variant<MethodPlan, Refusal> plan_cycles(int dimensions, const OperatorOutl
                      "cg needs a symmetric operator, and this one is not; use gmres, bicgstab or "
                      "auto");
   }
-  return MethodPlan{
-      .process_grid = ranks.shape.value_or(choose_process_grid(outline.lattice, ranks.ranks)),
-      .lines = LineStructure::mixed,
-      .bytes_per_unknown = bytes_per_unknown(dimensions, outline.symmetric)};
+  return MethodPlan{.process_grid = ranks.shape.value_or(
+                        choose_process_grid(dimensions, outline.lattice, ranks.ranks)),
+                    .lines = LineStructure::mixed,
+                    .bytes_per_unknown = bytes_per_unknown(dimensions, outline.symmetric)};
 }
 
 std::string describe(Krylov method) {

@@ -8,10 +8,7 @@ namespace linewise::detail::multigrid {
 
 Workspace::Workspace(const Distribution& distribution, MethodSetting setting)
     : setting_(std::move(setting)), grid_(LevelGrid::finest(distribution)) {
-  if (grid_) {
-    const Index largest_batch = (grid_->block.count.third + 1) / 2;
-    planes_ = std::make_shared<PlaneLevels>(grid_->planes(largest_batch), setting_);
-  }
+  if (grid_) planes_ = std::make_shared<PlaneLevels>(*grid_, setting_);
   collectively(distribution.comm(), [&] {
     if (grid_) u_ = ZebraField(*grid_);
   });
@@ -43,8 +40,7 @@ void Preconditioner::apply(ConstFieldView f, FieldView u) {
   const ZebraField& padded = workspace_->u_;
   if (in_2d_) in_2d_->cycle(ZebraField::to_read(grid, f), padded, Guess::zero);
   if (in_3d_) in_3d_->cycle(ZebraField::to_read(grid, f), padded);
-  const ZebraField result(grid, u);
-  for (const Colour colour : both_colours) assign_sum(result.of(colour), padded.of(colour));
+  copy_field(padded, u);
 }
 
 }  // namespace linewise::detail::multigrid

@@ -217,6 +217,13 @@ TEST(FourierMultigrid, RefusesWhatItCannotTransform) {
                        {"vary along z", "`method: multigrid`"});
     expect_input_error([&] { EllipticSolver(comm, stretched(3, 8), options); },
                        {"z", "cannot run"});
+    const EllipticSolver solver(comm, crossed(3, 8), options);
+    expect_input_error(
+        [&] {
+          choose_method(solver.linear_solver().matrix()->outline(), {2, ProcessShape{1, 1, 2}},
+                        options);
+        },
+        {"solver.process_grid", "keeps z whole", "`method: multigrid`"});
   });
 }
 

@@ -26,6 +26,10 @@ Vector random_vector(Index size, unsigned seed, double from = -1, double to = 1)
   return values;
 }
 
+// The coarse operators of layers have their corners lumped, and their planes differ in the number
+// of levels that they need.
+enum class Medium { rough, layers };
+
 // A whole operator, which every rank holds.
 struct RandomStencil {
   Lattice lattice;
@@ -33,10 +37,16 @@ struct RandomStencil {
   bool singular = false;
   PerAxis<Vector> conductance = {};  // of the face before each point; that after the last is 1
 
-  RandomStencil(const Lattice& shape, bool is_symmetric, bool is_singular)
+  RandomStencil(const Lattice& shape, bool is_symmetric, bool is_singular,
+                Medium medium = Medium::rough)
       : lattice(shape), symmetric(is_symmetric), singular(is_singular) {
     for (const Axis axis : all_axes) {
       conductance[axis] = random_vector(size(), 1 + static_cast<unsigned>(axis), 0.1, 3);
+      if (medium == Medium::rough) continue;
+      const Vector drawn = conductance[axis];
+      for_each_index({.count = lattice.count}, [&](const Indices& at) {
+        conductance[axis][number(at)] = std::pow(drawn[at[axes_of(lattice.dimensions).back()]], 3);
+      });
     }
   }
 
@@ -133,7 +143,8 @@ class Distributed {
   void for_each_point(const std::function<void(const Indices&, const Indices&)>& visit) const {
     const Box& block = distribution_.block();
     for_each_index({.count = block.count}, [&](const Indices& at) {
-      visit(at, {block.begin.first + at.first, block.begin.second + at.second, at.third});
+      visit(at, {block.begin.first + at.first, block.begin.second + at.second,
+                 block.begin.third + at.third});
     });
   }
 
@@ -183,8 +194,10 @@ testing::Message describe(const RandomStencil& stencil) {
   return text << "symmetric " << stencil.symmetric << ", singular " << stencil.singular;
 }
 
-// Large enough for a second visit to a level, with seams on several levels.
-const std::vector<Lattice> deep_lattices{{2, {83, 75, 1}, {}},
+// Large enough for a second visit to a level, with seams on several levels. The first is not dealt
+// out until its third level, and the planes of the second fill more than one batch.
+const std::vector<Lattice> deep_lattices{{2, {183, 175, 1}, {}},
+                                         {3, {91, 93, 8}, {false, true, true}},
                                          {2, {77, 90, 1}, {true, true, false}},
                                          {2, {700, 5, 1}, {false, true, false}},
                                          {3, {27, 25, 19}, {true, false, true}}};
@@ -193,14 +206,16 @@ TEST(MultigridCycle, IsSymmetricAndPositiveForASymmetricOperator) {
   on_ranks({2}, [](MPI_Comm comm) {
     for (const Lattice& lattice : deep_lattices) {
       for (const SolverOptions& options : {SolverOptions{}, {.cycle = Cycle::v, .sweeps = 2}}) {
-        const RandomStencil stencil(lattice, true, false);
-        SCOPED_TRACE(describe(stencil));
-        Distributed solver(comm, {1, 2, 1}, stencil, options);
-        const Vector a = random_vector(stencil.size(), 5);
-        const Vector b = random_vector(stencil.size(), 6);
-        const double energy = dot(a, solver.cycle(a));
-        EXPECT_GT(energy, 0);
-        EXPECT_NEAR(dot(a, solver.cycle(b)), dot(b, solver.cycle(a)), 1e-11 * energy);
+        for (const Medium medium : {Medium::rough, Medium::layers}) {
+          const RandomStencil stencil(lattice, true, false, medium);
+          SCOPED_TRACE(describe(stencil));
+          Distributed solver(comm, {1, 2, 1}, stencil, options);
+          const Vector a = random_vector(stencil.size(), 5);
+          const Vector b = random_vector(stencil.size(), 6);
+          const double energy = dot(a, solver.cycle(a));
+          EXPECT_GT(energy, 0);
+          EXPECT_NEAR(dot(a, solver.cycle(b)), dot(b, solver.cycle(a)), 1e-11 * energy);
+        }
       }
     }
   });
@@ -210,14 +225,20 @@ TEST(MultigridCycle, IsTheSameOnEveryProcessGridAndAllocatesNothing) {
   on_ranks({6}, [](MPI_Comm comm) {
     bool symmetric = true;
     for (const Lattice& lattice : deep_lattices) {
-      for (const ProcessShape& shape : {ProcessShape{1, 6, 1}, {2, 3, 1}, {6, 1, 1}}) {
-        const RandomStencil stencil(lattice, std::exchange(symmetric, !symmetric), false);
-        SCOPED_TRACE(describe(stencil) << ", ranks " << shape.first << " x " << shape.second);
-        const Vector f = random_vector(stencil.size(), 7);
-        const Vector alone = Distributed(MPI_COMM_SELF, {1, 1, 1}, stencil).cycle(f);
-        Distributed solver(comm, shape, stencil);
-        EXPECT_EQ(solver.allocations_of_a_cycle(), 0);
-        EXPECT_LT(relative_distance(solver.cycle(f), alone), 1e-10);
+      std::vector<ProcessShape> shapes{{1, 6, 1}, {2, 3, 1}, {6, 1, 1}};
+      if (lattice.dimensions == 3) shapes.insert(shapes.end(), {{1, 1, 6}, {2, 1, 3}, {1, 3, 2}});
+      for (const ProcessShape& shape : shapes) {
+        symmetric = !symmetric;
+        for (const Medium medium : {Medium::rough, Medium::layers}) {
+          const RandomStencil stencil(lattice, symmetric, false, medium);
+          SCOPED_TRACE(describe(stencil) << ", ranks " << shape.first << " x " << shape.second
+                                         << " x " << shape.third);
+          const Vector f = random_vector(stencil.size(), 7);
+          const Vector alone = Distributed(MPI_COMM_SELF, {1, 1, 1}, stencil).cycle(f);
+          Distributed solver(comm, shape, stencil);
+          EXPECT_EQ(solver.allocations_of_a_cycle(), 0);
+          EXPECT_LT(relative_distance(solver.cycle(f), alone), 1e-10);
+        }
       }
     }
   });
@@ -251,9 +272,13 @@ TEST(Multigrid, MatchesADenseSolveOnTinyThinAndPeriodicGrids) {
         lattice.count.third = one_of({1, 2, 3, 4, 5});
         lattice.periodic.third = coin();
       }
-      const int px = size_of(comm) == 1 ? 1 : static_cast<int>(one_of({1, 2, 3, 6}));
+      const auto factor_of = [&](int ranks) {
+        return std::gcd(ranks, static_cast<int>(one_of({1, 2, 3, 6})));
+      };
+      const int pz = lattice.dimensions == 3 ? factor_of(size_of(comm)) : 1;
+      const int px = factor_of(size_of(comm) / pz);
       const bool symmetric = coin();
-      expect_dense_solution(comm, {px, size_of(comm) / px, 1}, {lattice, symmetric, coin()});
+      expect_dense_solution(comm, {px, size_of(comm) / pz / px, pz}, {lattice, symmetric, coin()});
     }
   });
 }
@@ -332,12 +357,6 @@ TEST(Multigrid, RefusesWhatCannotWork) {
               .solve(random_vector(drifting.size(), 1));
         },
         {"solver.krylov", "singular", "gmres"});
-    expect_input_error(
-        [&] {
-          choose_method({.lattice = drifting.lattice}, {2, ProcessShape{1, 1, 2}},
-                        {.method = "multigrid"});
-        },
-        {"solver.process_grid", "keeps z whole"});
   });
 }
 

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace linewise::detail::multigrid {
 namespace {
@@ -28,91 +27,40 @@ Index bandwidth(const Lattice& lattice, Axis inner) {
          spread(lattice, inner);
 }
 
-// The points of one colour in a block that lies in natural order.
-FieldView every_other(FieldView values, const LevelGrid& grid, Colour colour) {
-  const Axis axis = grid.across;
-  const Index first = (grid.block.begin[axis] + static_cast<Index>(colour)) % 2;
-  values.data += first * values.stride[axis];
-  values.count[axis] = (values.count[axis] - first + 1) / 2;
-  values.stride[axis] *= 2;
-  return values;
-}
-
 }  // namespace
 
 BandSolver::BandSolver(const LevelOperator& matrix)
-    : grid_(matrix.grid()),
-      size_(grid_.lattice.count.first * grid_.lattice.count.second),
-      inner_(bandwidth(grid_.lattice, Axis::first) <= bandwidth(grid_.lattice, Axis::second)
-                 ? Axis::first
-                 : Axis::second),
-      bandwidth_(bandwidth(grid_.lattice, inner_)) {
-  plan_messages();
+    : lattice_(matrix.grid().lattice),
+      size_(lattice_.count.first * lattice_.count.second),
+      inner_(bandwidth(lattice_, Axis::first) <= bandwidth(lattice_, Axis::second) ? Axis::first
+                                                                                   : Axis::second),
+      bandwidth_(bandwidth(lattice_, inner_)),
+      planes_(lattice_.count.third),
+      natural_(size_),
+      numbered_(size_) {
+  for_each_index({.count = {lattice_.count.first, lattice_.count.second, 1}},
+                 [&](const Indices& at) { numbers_.push_back(number(at)); });
   load(matrix);
-  gather({matrix.row_sum().of(Colour::coarse), matrix.row_sum().of(Colour::fine)}, work_);
-  collectively(grid_.comm(), [&] {
-    for (Index k = 0; k < std::ssize(planes_); ++k) factor(planes_[k], &work_[k * size_]);
-  });
+  for (Index k = 0; k < std::ssize(planes_); ++k) {
+    gather(matrix.row_sum(), k);
+    factor(planes_[k]);
+  }
 }
 
 Index BandSolver::number(Indices at) const {
-  const Lattice& lattice = grid_.lattice;
   const Axis outer = axes_across(inner_).front();
-  return place(lattice, inner_, at[inner_]) +
-         lattice.count[inner_] * place(lattice, outer, at[outer]);
+  return place(lattice_, inner_, at[inner_]) +
+         lattice_.count[inner_] * place(lattice_, outer, at[outer]);
 }
 
-void BandSolver::plan_messages() {
-  const Communicator& ranks = grid_.team.all;
-  const Index batch = grid_.block.count.third;
-  const Index planes = even_share(batch, ranks.size(), ranks.rank());
-  std::vector<Box> blocks(ranks.size());
-  MPI_Allgather(&grid_.block, sizeof(Box), MPI_BYTE, blocks.data(), sizeof(Box), MPI_BYTE,
-                ranks.handle());
-  collectively(grid_.comm(), [&] {
-    for (int rank = 0; rank < ranks.size(); ++rank) {
-      const Index sent = grid_.block.size() / batch * even_share(batch, ranks.size(), rank);
-      own_.counts.push_back(static_cast<int>(sent));
-      blocks[rank].count.third = planes;
-      arriving_.counts.push_back(static_cast<int>(blocks[rank].size()));
-      for_each_index(blocks[rank], [&](const Indices& at) {
-        destination_.push_back(number(at) + size_ * at.third);
-      });
-    }
-    for (Parcels* const parcels : {&own_, &arriving_}) {
-      parcels->starts.resize(ranks.size());
-      std::exclusive_scan(parcels->counts.begin(), parcels->counts.end(), parcels->starts.begin(),
-                          0);
-      parcels->values.resize(parcels->starts.back() + parcels->counts.back());
-    }
-    work_.resize(planes * size_);
-    planes_.resize(planes);
-    for (Plane& plane : planes_) plane.band.resize((3 * bandwidth_ + 1) * size_);
-  });
+FieldView BandSolver::natural() {
+  return FieldView::packed(natural_.data(), {lattice_.count.first, lattice_.count.second, 1});
 }
 
-void BandSolver::gather(const PerColour<ConstFieldView>& values, std::vector<double>& planes) {
-  const FieldView block = FieldView::packed(own_.values.data(), grid_.block.count);
-  for (const Colour colour : both_colours) copy(values[colour], every_other(block, grid_, colour));
-  MPI_Alltoallv(own_.values.data(), own_.counts.data(), own_.starts.data(), MPI_DOUBLE,
-                arriving_.values.data(), arriving_.counts.data(), arriving_.starts.data(),
-                MPI_DOUBLE, grid_.comm());
-  for (std::size_t i = 0; i < destination_.size(); ++i) {
-    planes[destination_[i]] = arriving_.values[i];
-  }
-}
-
-void BandSolver::scatter(const std::vector<double>& planes, const ZebraField& values) {
-  for (std::size_t i = 0; i < destination_.size(); ++i) {
-    arriving_.values[i] = planes[destination_[i]];
-  }
-  MPI_Alltoallv(arriving_.values.data(), arriving_.counts.data(), arriving_.starts.data(),
-                MPI_DOUBLE, own_.values.data(), own_.counts.data(), own_.starts.data(), MPI_DOUBLE,
-                grid_.comm());
-  const FieldView block = FieldView::packed(own_.values.data(), grid_.block.count);
-  for (const Colour colour : both_colours) {
-    copy(every_other(block, grid_, colour), values.of(colour));
-  }
+// Fills `numbered_`.
+void BandSolver::gather(const ZebraField& field, Index plane) {
+  copy_field(field.planes(plane, 1), natural());
+  for (Index i = 0; i < size_; ++i) numbered_[numbers_[i]] = natural_[i];
 }
 
 double& BandSolver::entry(Plane& plane, Index row, Index column) const {
@@ -120,24 +68,28 @@ double& BandSolver::entry(Plane& plane, Index row, Index column) const {
 }
 
 void BandSolver::load(const LevelOperator& matrix) {
+  for (Plane& plane : planes_) plane.band.resize((3 * bandwidth_ + 1) * size_);
   std::vector<Offset> offsets = matrix.offsets();
   offsets.emplace_back();
-  const Box points{
-      .count = {grid_.lattice.count.first, grid_.lattice.count.second, std::ssize(planes_)}};
+  const Axis across = matrix.grid().across;
   for (const Offset& offset : offsets) {
-    gather({matrix.at(Colour::coarse, offset), matrix.at(Colour::fine, offset)}, work_);
-    for_each_index(points, [&](const Indices& at) {
-      const Index row = number(at);
-      const double value = work_[row + size_ * at.third];
-      // The couplings that would leave the domain are among those that are 0.
-      if (std::abs(value) > 0) entry(planes_[at.third], row, number(at + offset)) += value;
-    });
+    for (const Colour colour : both_colours) {
+      const ConstFieldView values = matrix.at(colour, offset);
+      for_each_index({.count = values.count}, [&](const Indices& in_colour) {
+        // The couplings that would leave the domain are among those that are 0.
+        if (!(std::abs(values[in_colour]) > 0)) return;
+        Indices at = in_colour;
+        at[across] = 2 * at[across] + static_cast<Index>(colour);
+        entry(planes_[at.third], number(at), number(at + offset)) += values[in_colour];
+      });
+    }
   }
 }
 
 // Sherman and Morrison's formula takes the pin out again. Written with w = B^-1 (row sums) it
 // subtracts nothing small, so a reaction far below the rounding of the diagonal still counts.
-void BandSolver::factor(Plane& plane, const double* row_sum) const {
+// The row sums are in `numbered_`.
+void BandSolver::factor(Plane& plane) const {
   for (Index row = 0; row < size_; ++row) {
     if (std::abs(entry(plane, row, row)) > std::abs(entry(plane, plane.pinned, plane.pinned))) {
       plane.pinned = row;
@@ -155,7 +107,7 @@ void BandSolver::factor(Plane& plane, const double* row_sum) const {
                      "the operator is singular on the coarsest grid of multigrid, beyond the "
                      "constants; check that no part of the domain is cut off from the rest");
   }
-  plane.correction.assign(row_sum, row_sum + size_);
+  plane.correction = numbered_;
   back_substitute(plane, plane.correction.data());
   const double at_pin = plane.correction[plane.pinned];
   for (double& value : plane.correction) value = at_pin == 0 ? 0 : (1 - value) / at_pin;
@@ -170,15 +122,16 @@ void BandSolver::back_substitute(const Plane& plane, double* values) const {
 }
 
 void BandSolver::solve(const ZebraField& f, const ZebraField& u) {
-  gather({f.of(Colour::coarse), f.of(Colour::fine)}, work_);
   for (Index k = 0; k < std::ssize(planes_); ++k) {
     const Plane& plane = planes_[k];
-    double* const values = &work_[k * size_];
-    back_substitute(plane, values);
-    const double at_pin = values[plane.pinned];
-    for (Index i = 0; i < size_; ++i) values[i] += plane.correction[i] * at_pin;
+    gather(f, k);
+    back_substitute(plane, numbered_.data());
+    const double at_pin = numbered_[plane.pinned];
+    for (Index i = 0; i < size_; ++i) {
+      natural_[i] = numbered_[numbers_[i]] + plane.correction[numbers_[i]] * at_pin;
+    }
+    assign_sum(u.planes(k, 1), natural());
   }
-  scatter(work_, u);
 }
 
 }  // namespace linewise::detail::multigrid

@@ -8,13 +8,13 @@
 
 namespace linewise::detail::multigrid {
 
-/// The planes of a batch are dealt to the ranks, and each is solved by banded LU with pivoting.
+/// Each plane of a batch lies whole on this rank, and is solved by banded LU with pivoting.
 class BandSolver {
  public:
-  /// Collective. A plane that maps the constants to zero gets one of its solutions.
+  /// A plane that maps the constants to zero gets one of its solutions.
   explicit BandSolver(const LevelOperator& matrix);
 
-  /// Collective. Two exchanges; allocates nothing.
+  /// Allocates nothing.
   void solve(const ZebraField& f, const ZebraField& u);
 
  private:
@@ -27,31 +27,22 @@ class BandSolver {
     std::vector<double> correction;
   };
 
-  /// What MPI_Alltoallv needs to know of one side.
-  struct Parcels {
-    std::vector<int> counts;
-    std::vector<int> starts;
-    std::vector<double> values;
-  };
-
   Index number(Indices at) const;
-  void plan_messages();
-  void gather(const PerColour<ConstFieldView>& values, std::vector<double>& planes);
-  void scatter(const std::vector<double>& planes, const ZebraField& values);
+  FieldView natural();
+  void gather(const ZebraField& field, Index plane);
   void load(const LevelOperator& matrix);
-  void factor(Plane& plane, const double* row_sum) const;
+  void factor(Plane& plane) const;
   void back_substitute(const Plane& plane, double* values) const;
   double& entry(Plane& plane, Index row, Index column) const;
 
-  LevelGrid grid_;
+  Lattice lattice_;
   Index size_;       // of a plane
   Axis inner_;       // the axis whose points are numbered fastest
   Index bandwidth_;  // on either side of the diagonal
   std::vector<Plane> planes_;
-  Parcels own_;                     // this rank's block, packed
-  Parcels arriving_;                // the blocks of this rank's planes
-  std::vector<Index> destination_;  // of each arriving value, in `work_`
-  std::vector<double> work_;
+  std::vector<Index> numbers_;   // of the points of a plane, in natural order
+  std::vector<double> natural_;  // one plane
+  std::vector<double> numbered_;
 };
 
 }  // namespace linewise::detail::multigrid

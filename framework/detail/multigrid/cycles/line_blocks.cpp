@@ -1,7 +1,9 @@
 #include <linewise/framework/detail/multigrid/cycles/line_blocks.hpp>
+#include <linewise/framework/detail/norms.hpp>
 #include <linewise/linesolvers/error.hpp>
 
 #include <algorithm>
+#include <cstring>
 #include <limits>
 #include <optional>
 #include <vector>
@@ -14,24 +16,32 @@ constexpr double unset = -std::numeric_limits<double>::infinity();
 // The lower coefficients, the row sums and the upper coefficients of the lines of one colour.
 using Bands = std::array<ConstLineView, 3>;
 
-Bands bands_of(const LevelOperator& matrix, Colour colour, Axis along) {
-  return {matrix.at(colour, towards({along, End::min})).lines_along(along),
-          matrix.slab_row_sum().of(colour).lines_along(along),
-          matrix.at(colour, towards({along, End::max})).lines_along(along)};
-}
-
 // A band that is the same in every line of the rank, as in layered media, is given once. The line
 // solver then stores and reads it once.
-ConstLineView without_repeats(ConstLineView band) {
-  for (Index plane = 0; plane < band.planes.count; ++plane) {
-    for (Index line = 0; line < band.lines.count; ++line) {
-      for (Index row = 0; row < band.rows.count; ++row) {
-        if (band(row, line, plane) != band(row)) return band;
-      }
-    }
-  }
-  band.lines.stride = band.planes.stride = 0;
+ConstLineView without_repeats(ConstFieldView values, Axis along) {
+  bool repeats = true;
+  for_each_run(values.count, [&](Index j, Index k) {
+    // Each run is compared with the first, or else each number with the one before.
+    const double* const run = &values(0, j, k);
+    const double* const model = &values(0, along == Axis::first ? 0 : j, 0);
+    const Index skipped = along == Axis::first ? 0 : 1;
+    const std::size_t bytes = (values.count.first - skipped) * sizeof(double);
+    repeats = repeats && *run == *model &&
+              std::memcmp(run + skipped, along == Axis::first ? model : run, bytes) == 0;
+  });
+  ConstLineView band = values.lines_along(along);
+  if (repeats) band.lines.stride = band.planes.stride = 0;
   return band;
+}
+
+PerColour<Bands> bands_of(const LevelOperator& matrix, const ZebraField& row_sums, Axis along) {
+  PerColour<Bands> bands;
+  for (const Colour colour : both_colours) {
+    bands[colour] = {without_repeats(matrix.at(colour, towards({along, End::min})), along),
+                     without_repeats(row_sums.of(colour), along),
+                     without_repeats(matrix.at(colour, towards({along, End::max})), along)};
+  }
+  return bands;
 }
 
 // The first row, the last row, and the range of the rows between, of each line of a batch.
@@ -99,15 +109,13 @@ class RowSummary {
 };
 
 // Collective. None unless every line of the level is Toeplitz but for its end rows.
-std::optional<std::vector<RowSummary>> summarise(const LevelOperator& matrix, Axis along,
-                                                 const RowSplit& split) {
+std::optional<std::vector<RowSummary>> summarise(const PerColour<Bands>& bands,
+                                                 const RowSplit& split, MPI_Comm level) {
   std::vector<RowSummary> summaries;
   summaries.reserve(both_colours.size());
-  for (const Colour colour : both_colours) {
-    summaries.emplace_back(bands_of(matrix, colour, along), split);
-  }
+  for (const Colour colour : both_colours) summaries.emplace_back(bands[colour], split);
   int toeplitz = std::ranges::all_of(summaries, &RowSummary::is_toeplitz) ? 1 : 0;
-  MPI_Allreduce(MPI_IN_PLACE, &toeplitz, 1, MPI_INT, MPI_MIN, matrix.grid().comm());
+  MPI_Allreduce(MPI_IN_PLACE, &toeplitz, 1, MPI_INT, MPI_MIN, level);
   return toeplitz == 1 ? std::optional(std::move(summaries)) : std::nullopt;
 }
 
@@ -116,23 +124,24 @@ std::optional<std::vector<RowSummary>> summarise(const LevelOperator& matrix, Ax
 LineBlocks::LineBlocks(const LevelOperator& matrix, const RowSplit& split,
                        const MethodSetting& setting)
     : along_(matrix.grid().slab_axes().front()) {
+  const ZebraField row_sums = matrix.slab_row_sums();
+  const PerColour<Bands> of_colour = bands_of(matrix, row_sums, along_);
   std::optional<std::vector<RowSummary>> summaries;
   if (setting.line_solver.toeplitz_only) {
-    summaries = summarise(matrix, along_, split);
+    summaries = summarise(of_colour, split, matrix.grid().comm());
     named_ = summaries.has_value();
   }
   const LineSolverEntry& entry = named_ ? setting.line_solver : setting.general_line_solver;
   // A line solver raises its errors on the ranks that share its lines; the others must hear too.
   collectively(matrix.grid().comm(), [&] {
     for (const Colour colour : both_colours) {
-      const Bands bands = bands_of(matrix, colour, along_);
+      const Bands& bands = of_colour[colour];
       if (bands[0].lines.count == 0) continue;
-      LineMatrices matrices{
-          .lines = bands[0].lines.count,
-          .planes = bands[0].planes.count,
-          .centre = Centre::row_sum,
-          .rows = {without_repeats(bands[0]), without_repeats(bands[1]), without_repeats(bands[2])},
-          .periodic = matrix.grid().lattice.periodic[along_]};
+      LineMatrices matrices{.lines = bands[0].lines.count,
+                            .planes = bands[0].planes.count,
+                            .centre = Centre::row_sum,
+                            .rows = {bands[0], bands[1], bands[2]},
+                            .periodic = matrix.grid().lattice.periodic[along_]};
       if (summaries) (*summaries)[static_cast<std::size_t>(colour)].describe(matrices);
       solvers_[colour] =
           entry.create(split, {.exchange = setting.options.exchange, .agree_on_views = false});

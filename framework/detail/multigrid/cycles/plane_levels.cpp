@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <bit>
 #include <utility>
 #include <vector>
@@ -12,6 +13,29 @@ namespace {
 // The most points in a plane that is solved directly.
 constexpr Index direct_size = Index{17} * 17;
 constexpr Index indefinite_direct_size = Index{34} * 34;
+
+// A batch has about this many points on a rank, so that it stays in cache for its whole cycle.
+constexpr Index batch_points = 32768;
+
+// Planes are dealt out once no rank gets more points than this: about the work that the messages of
+// one more level would cost. A rank that gets a plane hears from all others, so they must be few.
+constexpr Index dealt_points = 8192;
+constexpr int most_dealing_ranks = 256;
+
+Index plane_size(const LevelGrid& grid) {
+  return grid.lattice.count.first * grid.lattice.count.second;
+}
+
+Index batch_size(const LevelGrid& finest) {
+  const Index fitting = batch_points * finest.planes(1).team.all.size() / plane_size(finest);
+  return std::clamp<Index>(fitting, 1, (finest.block.count.third + 1) / 2);
+}
+
+bool is_worth_dealing(const LevelGrid& grid) {
+  const int ranks = grid.team.all.size();
+  return ranks <= most_dealing_ranks &&
+         even_share(grid.lattice.count.third, ranks, 0) * plane_size(grid) <= dealt_points;
+}
 
 // "level 1", "levels 2-5, 7"
 std::string list_levels(std::uint64_t depths) {
@@ -50,14 +74,25 @@ PlaneLevels::PlaneLevels(const LevelGrid& finest, MethodSetting setting)
     : setting_(std::move(setting)) {
   const Index most =
       setting_.matrix->properties().negative_reaction ? indefinite_direct_size : direct_size;
-  for (std::optional<LevelGrid> grid = finest; grid; grid = grid->coarser()) {
+  for (std::optional<LevelGrid> grid = finest.planes(batch_size(finest)); grid;
+       grid = grid->coarser()) {
+    const bool is_coarse = !levels_.empty();
+    const bool is_direct = is_coarse && !grid->has_one_slab() && plane_size(*grid) <= most;
+    if (is_coarse && grid->team.all.size() > 1 && (is_direct || is_worth_dealing(*grid))) {
+      dealt_depth_ = levels_.size();
+      grid = dealer_.emplace(*grid).hand(grid->block.count.third);
+      if (!grid) break;
+    }
     const Axis along = grid->slab_axes().front();
-    const Indices& count = grid->lattice.count;
-    const bool is_direct =
-        !levels_.empty() && !grid->has_one_slab() && count.first * count.second <= most;
     levels_.push_back({*grid, {grid->team.along[along], grid->block.count[along]}, is_direct});
     if (is_direct || grid->has_one_slab()) break;
   }
+}
+
+std::optional<LevelGrid> PlaneLevels::grid_below(std::size_t depth, Index planes) const {
+  if (dealer_ && depth + 1 == dealt_depth_) return dealer_->spread().planes(planes);
+  if (depth + 1 < levels_.size()) return levels_[depth + 1].grid.planes(planes);
+  return std::nullopt;
 }
 
 void PlaneLevels::provide_vectors(std::size_t depth) {

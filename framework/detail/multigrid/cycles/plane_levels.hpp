@@ -2,7 +2,7 @@
 // levels, the communicators and the work vectors.
 #pragma once
 
-#include <linewise/framework/detail/multigrid/levels/zebra_field.hpp>
+#include <linewise/framework/detail/multigrid/cycles/dealer.hpp>
 #include <linewise/framework/methods/method.hpp>
 
 #include <cstdint>
@@ -12,7 +12,7 @@
 
 namespace linewise::detail::multigrid {
 
-/// What a cycle starts from. The ghosts of a given field must be up to date.
+/// What a cycle starts from.
 enum class Guess { zero, given };
 
 /// Whether a cycle goes down to the level at `depth` twice. A W-cycle does so at every fourth
@@ -41,13 +41,23 @@ class PlaneLevels {
     ZebraField u = {};
   };
 
-  /// Collective on `finest`. An operator that may be indefinite gets a larger coarsest level, which
-  /// has to resolve its waves.
+  /// Collective on `finest`, in 2D or 3D. An operator that may be indefinite gets a larger coarsest
+  /// level, which has to resolve its waves.
   PlaneLevels(const LevelGrid& finest, MethodSetting setting);
 
-  /// The number of levels on which this rank holds points.
-  std::size_t size() const { return levels_.size(); }
+  /// The most planes that are solved together.
+  Index largest_batch() const { return levels_.front().grid.block.count.third; }
+
+  /// One of the levels on which this rank holds points.
   const Level& operator[](std::size_t depth) const { return levels_[depth]; }
+
+  /// Where the Galerkin product of a batch at `depth` lies; none if this rank has no part in it.
+  std::optional<LevelGrid> grid_below(std::size_t depth, Index planes) const;
+
+  /// Null unless the planes are dealt out on their way to `depth`, and this rank takes part.
+  Dealer* dealer_to(std::size_t depth) {
+    return dealer_ && depth == dealt_depth_ ? &*dealer_ : nullptr;
+  }
 
   /// Allocates the vectors of a level, unless an earlier batch has.
   void provide_vectors(std::size_t depth);
@@ -58,6 +68,8 @@ class PlaneLevels {
  private:
   MethodSetting setting_;
   std::deque<Level> levels_;
+  std::optional<Dealer> dealer_;
+  std::size_t dealt_depth_ = 0;
   LineSolverUse use_;
 };
 

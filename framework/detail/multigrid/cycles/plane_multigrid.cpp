@@ -1,5 +1,6 @@
 #include <linewise/framework/detail/multigrid/cycles/plane_multigrid.hpp>
 #include <linewise/framework/detail/multigrid/levels/galerkin.hpp>
+#include <linewise/framework/detail/multigrid/levels/lumping.hpp>
 #include <linewise/framework/detail/norms.hpp>
 #include <linewise/framework/grid/field.hpp>
 #include <linewise/linesolvers/error.hpp>
@@ -12,35 +13,50 @@
 namespace linewise::detail::multigrid {
 namespace {
 
-// A level needs no coarser one if a sweep leaves no more than this part of a constant error. So it
-// is under a strong reaction: in a high harmonic, or in a plane that is well coupled to the next.
+constexpr Colour coarse = Colour::coarse;
+constexpr Colour fine = Colour::fine;
+
+// A plane needs no coarser level if a sweep leaves no more than this part of a constant error. So
+// it is under a strong reaction: in a high harmonic, or where it is well coupled to the next plane.
 double sufficient_damping(Role role) { return role == Role::solver ? 0.06 : 0.5; }
 
-// Collective. Whether a sweep damps a constant error to `damping` everywhere. What it leaves is 1
-// less the shortfall on the fine lines, and one more relaxation gives that on the coarse ones.
-bool damps_constants(const LevelOperator& matrix, const LineBlocks& lines,
-                     const ZebraField& shortfall, double damping) {
+// Collective. The planes in which a sweep damps a constant error to `damping` everywhere. What it
+// leaves is 1 less the shortfall on the fine lines, and one more relaxation gives that on the
+// coarse ones.
+std::vector<Index> damped_planes(const LevelOperator& matrix, const LineBlocks& lines,
+                                 const ZebraField& shortfall, double damping) {
   const LevelGrid& grid = matrix.grid();
-  const ConstFieldView on_fine = shortfall.of(Colour::fine);
-  long double sum = 0;
+  const Indices& count = grid.lattice.count;
+  const ConstFieldView on_fine = shortfall.of(fine);
+  std::vector<double> sums(count.third);
   for_each_run(on_fine.count, [&](Index j, Index k) {
     const std::span<const double> run = run_of(on_fine, j, k);
-    sum += std::reduce(run.begin(), run.end());
+    sums[k] += std::reduce(run.begin(), run.end());
   });
-  // Most levels are far from it, and their mean shows that at less cost.
-  const double mean = 2 * sum_over_ranks(grid.comm(), sum) / product(grid.lattice.count);
-  if (mean < (1 - std::sqrt(damping)) / 2) return false;
+  const int planes = static_cast<int>(count.third);
+  MPI_Allreduce(MPI_IN_PLACE, sums.data(), planes, MPI_DOUBLE, MPI_SUM, grid.comm());
+  // Most planes are far from it, and their mean shows that at less cost.
+  std::vector<int> damped(planes);
+  std::ranges::transform(sums, damped.begin(), [&](double sum) {
+    return 2 * sum / (count.first * count.second) >= (1 - std::sqrt(damping)) / 2 ? 1 : 0;
+  });
+  if (std::ranges::count(damped, 1) == 0) return {};
 
-  const ConstFieldView row_sum = matrix.row_sum().of(Colour::coarse);
+  const ConstFieldView row_sum = matrix.row_sum().of(coarse);
   Field on_coarse;
   collectively(grid.comm(), [&] { on_coarse = Field(row_sum.count); });
-  assign_difference(on_coarse.view(), row_sum,
-                    matrix.times(shortfall, Colour::coarse, Reach::other_slabs));
-  lines.solve(Colour::coarse, on_coarse.view());
-  const std::span<const double> values(on_coarse.view().data, product(row_sum.count));
-  int damped = std::ranges::all_of(values, [&](double z) { return std::abs(1 - z) <= damping; });
-  MPI_Allreduce(MPI_IN_PLACE, &damped, 1, MPI_INT, MPI_MIN, grid.comm());
-  return damped == 1;
+  assign_difference(on_coarse.view(), row_sum, matrix.times(shortfall, coarse, Reach::other_slabs));
+  lines.solve(coarse, on_coarse.view());
+  for_each_run(row_sum.count, [&](Index j, Index k) {
+    const auto is_damped = [&](double z) { return std::abs(1 - z) <= damping; };
+    if (!std::ranges::all_of(run_of(on_coarse.view(), j, k), is_damped)) damped[k] = 0;
+  });
+  MPI_Allreduce(MPI_IN_PLACE, damped.data(), planes, MPI_INT, MPI_MIN, grid.comm());
+  std::vector<Index> found;
+  for (Index k = 0; k < planes; ++k) {
+    if (damped[k] == 1) found.push_back(k);
+  }
+  return found;
 }
 
 }  // namespace
@@ -54,13 +70,16 @@ PlaneMultigrid::PlaneMultigrid(LevelOperator matrix, std::shared_ptr<PlaneLevels
   collectively(matrix.grid().comm(), [&] {
     std::optional<LevelOperator> next = add_level(std::move(matrix));
     while (next) {
-      next->complete();
-      next = add_level(std::move(*next));
+      if (Dealer* const dealer = shared_->dealer_to(levels_.size())) next = dealer->deal(*next);
+      if (!next) return;
+      // The planes of a batch would all have to agree, and a plane must not depend on its batch.
+      const bool may_lump = role_ == Role::solver && levels_.back().matrix.is_axial();
+      next = add_level(finish_product(std::move(*next), may_lump));
     }
   });
 }
 
-// Returns the operator of the next level, if there is one and this rank has a part in it.
+// Returns the Galerkin product, if there is a next level and this rank has a part in it.
 std::optional<LevelOperator> PlaneMultigrid::add_level(LevelOperator matrix) {
   const std::size_t depth = levels_.size();
   const PlaneLevels::Level& common = (*shared_)[depth];
@@ -69,8 +88,8 @@ std::optional<LevelOperator> PlaneMultigrid::add_level(LevelOperator matrix) {
   const LevelGrid& grid = level.matrix.grid();
   if (depth > 0) {
     collectively(grid.comm(), [&] { shared_->provide_vectors(depth); });
-    level.f = common.f.first_planes(grid.block.count.third);
-    level.u = common.u.first_planes(grid.block.count.third);
+    level.f = common.f.planes(0, grid.block.count.third);
+    level.u = common.u.planes(0, grid.block.count.third);
   }
   if (common.is_direct) {
     level.direct = std::make_unique<BandSolver>(level.matrix);
@@ -84,77 +103,105 @@ std::optional<LevelOperator> PlaneMultigrid::add_level(LevelOperator matrix) {
   std::optional<LevelOperator> next = grid.has_one_slab() ? std::nullopt : coarsen(depth);
   const bool gets_guess = depth == 0 ? role_ == Role::smoother : is_visited_twice(order_, depth);
   const bool needs_residual = !level.is_last && (gets_guess || sweeps_ > 1);
+  level.reads_beyond_lines = needs_residual || !level.matrix.is_axial();
   level.matrix.keep_only(needs_residual ? Reach::all : Reach::other_slabs);
   return next;
 }
 
 std::optional<LevelOperator> PlaneMultigrid::coarsen(std::size_t depth) {
   Level& level = levels_[depth];
-  const LevelGrid& grid = level.matrix.grid();
+  const Index planes = level.matrix.grid().block.count.third;
   const FineSolve solve = [&](ConstFieldView rhs, const ZebraField& solution) {
-    assign_sum(solution.of(Colour::fine), rhs);
-    level.lines.solve(Colour::fine, solution.of(Colour::fine));
+    assign_sum(solution.of(fine), rhs);
+    level.lines.solve(fine, solution.of(fine));
   };
   const ZebraField shortfall = find_shortfall(level.matrix, solve);
-  if (damps_constants(level.matrix, level.lines, shortfall, sufficient_damping(role_))) {
-    return std::nullopt;
-  }
+  level.ending = damped_planes(level.matrix, level.lines, shortfall, sufficient_damping(role_));
+  if (std::ssize(level.ending) == planes) return std::nullopt;
   level.is_last = false;
-  std::optional<LevelGrid> next_grid;
-  if (depth + 1 < shared_->size()) {
-    next_grid = (*shared_)[depth + 1].grid.planes(grid.block.count.third);
-  }
   return galerkin_product(level.matrix, shortfall,
-                          find_interpolation(level.matrix, shortfall, solve), next_grid);
+                          find_interpolation(level.matrix, shortfall, solve),
+                          shared_->grid_below(depth, planes));
+}
+
+void PlaneMultigrid::Level::renew_ghosts(const ZebraField& values, Colour colour) const {
+  if (reads_beyond_lines) {
+    exchange(matrix.grid(), values, colour);
+  } else {
+    exchange_slabs(matrix.grid(), values, colour);
+  }
 }
 
 void PlaneMultigrid::relax(const Level& level, Colour colour, const ZebraField& f,
                            const ZebraField& u, Guess neighbours) {
-  assign_difference(
-      u.of(colour), f.of(colour),
-      neighbours == Guess::zero ? Products() : level.matrix.times(u, colour, Reach::other_slabs));
+  Products couplings;
+  if (neighbours == Guess::given) {
+    level.renew_ghosts(u, colour == coarse ? fine : coarse);
+    couplings = level.matrix.times(u, colour, Reach::other_slabs);
+  }
+  assign_difference(u.of(colour), f.of(colour), couplings);
   level.lines.solve(colour, u.of(colour));
-  exchange(level.matrix.grid(), u, colour);
 }
 
 void PlaneMultigrid::cycle(std::size_t depth, const ZebraField& f, const ZebraField& u,
                            Guess guess) {
   const Level& level = levels_[depth];
+  const LevelGrid& grid = level.matrix.grid();
   if (level.direct) return level.direct->solve(f, u);
-  if (level.matrix.grid().has_one_slab()) return relax(level, Colour::coarse, f, u, Guess::zero);
+  if (grid.has_one_slab()) return relax(level, coarse, f, u, Guess::zero);
 
+  // Across a seam, coarse lines are each other's neighbours.
+  if (guess == Guess::given && grid.lattice.periodic[grid.across]) level.renew_ghosts(u, coarse);
   for (int sweep = 0; sweep < sweeps_; ++sweep) {
     if (sweep > 0) guess = Guess::given;
-    relax(level, Colour::coarse, f, u, guess);
-    relax(level, Colour::fine, f, u, Guess::given);
+    relax(level, coarse, f, u, guess);
+    relax(level, fine, f, u, Guess::given);
   }
   if (!level.is_last) correct(depth, f, u, guess);
   for (int sweep = 0; sweep < sweeps_; ++sweep) {
-    if (sweep > 0 || !level.is_last) relax(level, Colour::fine, f, u, Guess::given);
-    relax(level, Colour::coarse, f, u, Guess::given);
+    if (sweep > 0 || !level.is_last) relax(level, fine, f, u, Guess::given);
+    relax(level, coarse, f, u, Guess::given);
   }
 }
 
-// The coarse-grid correction. `guess` is what the coarse lines were last relaxed against: if zero,
-// their own terms of A u cancel f.
+// `guess` is what the coarse lines were last relaxed against: if zero, their own terms of A u
+// cancel f. A plane that ends on this level gets no correction, as if it were alone in its batch.
+void PlaneMultigrid::restrict_residual(const Level& level, const ZebraField& f, const ZebraField& u,
+                                       Guess guess, const ZebraField& next_f) {
+  if (guess == Guess::zero) {
+    assign_difference(next_f, {}, level.matrix.times(u, coarse, Reach::other_slabs));
+  } else {
+    assign_difference(next_f, f.of(coarse), level.matrix.times(u, coarse, Reach::all));
+  }
+  for (const Index plane : level.ending) assign_sum(next_f.planes(plane, 1), {});
+}
+
+// The cycles on a coarser level, if this rank has a part in it.
+void PlaneMultigrid::visit(std::size_t depth) {
+  if (depth == levels_.size()) return;
+  const Level& level = levels_[depth];
+  cycle(depth, level.f, level.u, Guess::zero);
+  const bool is_exact = level.direct || level.matrix.grid().has_one_slab();
+  if (is_visited_twice(order_, depth) && !is_exact) cycle(depth, level.f, level.u, Guess::given);
+}
+
 void PlaneMultigrid::correct(std::size_t depth, const ZebraField& f, const ZebraField& u,
                              Guess guess) {
-  constexpr Colour coarse = Colour::coarse;
-  const LevelOperator& matrix = levels_[depth].matrix;
-  if (depth + 1 < levels_.size()) {
-    const Level& next = levels_[depth + 1];
-    if (guess == Guess::zero) {
-      assign_difference(next.f, {}, matrix.times(u, coarse, Reach::other_slabs));
-    } else {
-      assign_difference(next.f, f.of(coarse), matrix.times(u, coarse, Reach::all));
-    }
-    cycle(depth + 1, next.f, next.u, Guess::zero);
-    if (is_visited_twice(order_, depth + 1) && !next.is_last) {
-      cycle(depth + 1, next.f, next.u, Guess::given);
-    }
-    add_coarse(next.u, u.of(coarse));
+  const Level& level = levels_[depth];
+  const Level* const next = depth + 1 < levels_.size() ? &levels_[depth + 1] : nullptr;
+  level.renew_ghosts(u, fine);
+  if (Dealer* const dealer = shared_->dealer_to(depth + 1)) {
+    const Index planes = u.count().third;
+    restrict_residual(level, f, u, guess, dealer->block(planes));
+    dealer->deal(planes, next == nullptr ? ZebraField() : next->f);
+    visit(depth + 1);
+    dealer->collect(planes, next == nullptr ? ZebraField() : next->u);
+    add_field(dealer->block(planes), u.of(coarse));
+  } else if (next != nullptr) {
+    restrict_residual(level, f, u, guess, next->f);
+    visit(depth + 1);
+    add_field(next->u, u.of(coarse));
   }
-  exchange(matrix.grid(), u, coarse);
 }
 
 }  // namespace linewise::detail::multigrid

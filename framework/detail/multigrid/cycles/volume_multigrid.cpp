@@ -2,6 +2,7 @@
 #include <linewise/framework/detail/multigrid/levels/galerkin.hpp>
 #include <linewise/linesolvers/error.hpp>
 
+#include <algorithm>
 #include <utility>
 
 namespace linewise::detail::multigrid {
@@ -10,119 +11,159 @@ namespace {
 constexpr Colour coarse = Colour::coarse;
 constexpr Colour fine = Colour::fine;
 
-void solve_planes(PlaneMultigrid& planes, Colour colour, ConstFieldView rhs,
-                  const ZebraField& solution, Guess guess) {
-  planes.cycle(ZebraField::to_read(planes.grid(), rhs), solution.planes_of(colour, planes.grid()),
-               guess);
+}  // namespace
+
+FieldView VolumeMultigrid::Batch::part_of(const ZebraField& field, Colour colour) const {
+  return field.of(colour).part({{0, 0, first}, planes.grid().block.count});
 }
 
-}  // namespace
+ZebraField VolumeMultigrid::Batch::planes_in(const ZebraField& field, Colour colour) const {
+  return field.planes_of(colour, first, planes.grid());
+}
 
 VolumeMultigrid::VolumeMultigrid(LevelOperator matrix, const std::shared_ptr<PlaneLevels>& shared)
     : order_(shared->setting().options.cycle), sweeps_(shared->setting().options.sweeps) {
-  const Indices count = matrix.grid().block.count;
+  // A rank that runs out of planes waits here to hear of an error on a coarser level.
   collectively(matrix.grid().comm(), [&] {
-    scratch_ = Field({count.first, count.second, count.third / 2 + 2});
+    std::optional<LevelOperator> next = add_level(std::move(matrix), shared);
+    while (next) {
+      next = add_level(finish_product(std::move(*next), levels_.back().matrix.is_axial()), shared);
+    }
+    allocate_vectors(shared->largest_batch());
   });
-  std::optional<LevelOperator> next = add_level(std::move(matrix), shared);
-  while (next) {
-    next->complete();
-    next = add_level(std::move(*next), shared);
+}
+
+// They come last, and so take the room that the set-up has freed.
+void VolumeMultigrid::allocate_vectors(Index largest_batch) {
+  const Indices& count = levels_.front().matrix.grid().block.count;
+  rhs_ = Field({count.first, count.second, largest_batch});
+  for (std::size_t depth = 0; depth < levels_.size(); ++depth) {
+    Level& level = levels_[depth];
+    const LevelGrid& grid = level.matrix.grid();
+    if (depth > 0) {
+      level.f = ZebraField(grid);
+      level.u = levels_[depth - 1].correction.planes_of(coarse, 0, grid);
+    }
+    if (grid.has_one_slab()) return;
+    level.fine_residual = ZebraField::one_colour(grid);
+    level.correction = ZebraField::one_colour(grid);
   }
 }
 
-// Returns the operator of the next level, unless this one is a single plane.
+// Returns the Galerkin product, if there is a next level and this rank has a part in it.
 std::optional<LevelOperator> VolumeMultigrid::add_level(
     LevelOperator matrix, const std::shared_ptr<PlaneLevels>& shared) {
   Level& level = levels_.emplace_back(
       Level{matrix.grid().has_one_slab() ? matrix.folded() : std::move(matrix)});
   const LevelGrid& grid = level.matrix.grid();
-  if (levels_.size() > 1) {
-    collectively(grid.comm(), [&] {
-      level.f = ZebraField(grid);
-      level.u = ZebraField(grid);
-    });
-  }
-  for (const Colour colour : both_colours) {
-    if (colour == fine && grid.has_one_slab()) return std::nullopt;
-    level.planes[colour] =
-        std::make_unique<PlaneMultigrid>(level.matrix.planes_of(colour), shared, Role::smoother);
-  }
-  const FineSolve solve = [&](ConstFieldView rhs, const ZebraField& solution) {
-    solve_planes(*level.planes[fine], fine, rhs, solution, Guess::zero);
-  };
-  const ZebraField shortfall = find_shortfall(level.matrix, solve);
-  level.weights = find_interpolation(level.matrix, shortfall, solve);
-  std::optional<LevelOperator> next =
-      galerkin_product(level.matrix, shortfall, level.weights, grid.coarser());
+  // An error in a plane is raised on the ranks that share it; the others must hear too.
+  collectively(grid.comm(), [&] {
+    for (const Colour colour : both_colours) {
+      const Index planes = level.matrix.row_sum().of(colour).count.third;
+      for (Index first = 0; first < planes; first += shared->largest_batch()) {
+        const Index count = std::min(shared->largest_batch(), planes - first);
+        level.batches[colour].push_back(
+            {first, {level.matrix.planes_of(colour, first, count), shared, Role::smoother}});
+      }
+    }
+  });
+  std::optional<LevelOperator> next = grid.has_one_slab() ? std::nullopt : coarsen(level);
   level.matrix.keep_only(Reach::all);
   return next;
 }
 
-FieldView VolumeMultigrid::scratch(Index first_plane, Index planes) {
-  const FieldView all = scratch_.view();
-  return all.part({{0, 0, first_plane + 1}, {all.count.first, all.count.second, planes}});
+std::optional<LevelOperator> VolumeMultigrid::coarsen(Level& level) {
+  const FineSolve solve = [&](ConstFieldView rhs, const ZebraField& solution) {
+    for (Batch& batch : level.batches[fine]) {
+      const LevelGrid& grid = batch.planes.grid();
+      const ConstFieldView part = rhs.part({{0, 0, batch.first}, grid.block.count});
+      batch.planes.cycle(ZebraField::to_read(grid, part), batch.planes_in(solution, fine),
+                         Guess::zero);
+    }
+  };
+  const ZebraField shortfall = find_shortfall(level.matrix, solve);
+  level.weights = find_interpolation(level.matrix, shortfall, solve);
+  return galerkin_product(level.matrix, shortfall, level.weights, level.matrix.grid().coarser());
 }
 
 // `guess` tells of the planes themselves. The coarse ones go first, so if they are zero, so are
-// their neighbours.
-void VolumeMultigrid::relax(const Level& level, Colour colour, const ZebraField& f,
-                            const ZebraField& u, Guess guess) {
-  FieldView rhs = f.of(colour);
-  if (colour == fine || guess == Guess::given) {
-    rhs = scratch(0, rhs.count.third);
-    assign_difference(rhs, f.of(colour), level.matrix.times(u, colour, Reach::other_slabs));
+// their neighbours. If `residual` has data, it gets A u - f on the fine planes. On the coarse ones
+// it gets f - A u, without the terms of their neighbours, which are still to change.
+void VolumeMultigrid::relax(Level& level, Colour colour, const ZebraField& f, const ZebraField& u,
+                            Guess guess, FieldView residual) {
+  const LevelOperator& matrix = level.matrix;
+  const Products between_planes = matrix.times(u, colour, Reach::other_slabs);
+  const Products within_planes = matrix.times(u, colour, Reach::slab);
+  for (Batch& batch : level.batches[colour]) {
+    const LevelGrid& grid = batch.planes.grid();
+    FieldView rhs = batch.part_of(f, colour);
+    if (colour == fine || guess == Guess::given) {
+      rhs = rhs_.view().part({.count = grid.block.count});
+      assign_difference(rhs, batch.part_of(f, colour), between_planes.from_plane(batch.first));
+    }
+    const ZebraField solution = batch.planes_in(u, colour);
+    batch.planes.cycle(ZebraField::to_read(grid, rhs), solution, guess);
+    if (residual.data != nullptr || !matrix.is_axial()) exchange(grid, solution);
+    if (residual.data != nullptr) {
+      const FieldView part = residual.part({{0, 0, batch.first}, grid.block.count});
+      const Products terms = within_planes.from_plane(batch.first);
+      if (colour == fine) assign_excess(part, rhs, terms);
+      if (colour == coarse) assign_difference(part, batch.part_of(f, colour), terms);
+    }
   }
-  solve_planes(*level.planes[colour], colour, rhs, u, guess);
-  exchange_slabs(level.matrix.grid(), u, colour);
+  exchange_slabs(matrix.grid(), u, colour);
 }
 
-// The scratch field still holds the right-hand sides of the fine planes.
-void VolumeMultigrid::restrict_residual(const Level& level, const ZebraField& f,
-                                        const ZebraField& u, const ZebraField& next_f) {
+// Completes the residual of the coarse planes in `next_f`, and adds that of the fine ones.
+void VolumeMultigrid::restrict_residual(const Level& level, const ZebraField& u,
+                                        const ZebraField& next_f) {
   const LevelGrid& grid = level.matrix.grid();
-  const Index planes = u.of(fine).count.third;
-  assign_excess(scratch(0, planes), scratch(0, planes), level.matrix.times(u, fine, Reach::slab));
-  const bool wraps = grid.lattice.periodic.third && !grid.has_seam(End::min);
-  assign_sum(scratch(-1, 1), wraps ? scratch(planes - 1, 1) : FieldView{});
-  assign_sum(scratch(planes, 1), {});
-
-  Products products = level.matrix.times(u, coarse, Reach::all);
+  Products products = level.matrix.times(u, coarse, Reach::other_slabs);
   for (const End end : both_ends) {
-    products.add(level.weights.to[opposite(end)].of(coarse, grid.next_slab(end)),
-                 scratch(end == End::min ? -1 : 0, planes));
+    const Offset step = grid.next_slab(end);
+    products.add(level.weights.to[opposite(end)].of(coarse, step),
+                 level.fine_residual.of(coarse, step));
   }
-  assign_difference(next_f, f.of(coarse), products);
+  assign_difference(next_f, next_f.whole(), products);
 }
 
-void VolumeMultigrid::interpolate(const Level& level, const ZebraField& next_u,
-                                  const ZebraField& u) {
-  const ConstFieldView below = next_u.whole();
-  ConstFieldView above = below;
-  above.data += above.stride.third;
-  add_coarse(next_u, u.of(coarse));
-  assign_sum(u.of(fine), u.of(fine),
-             Products()
-                 .add(level.weights.from[End::min].of(fine), below)
-                 .add(level.weights.from[End::max].of(fine), above));
-  exchange(level.matrix.grid(), u);
+void VolumeMultigrid::interpolate(const Level& level, const ZebraField& u) {
+  // No fine plane lies in a seam, and the correction has no room for what lies across it.
+  LevelGrid grid = level.matrix.grid();
+  grid.lattice.periodic.third &= grid.lattice.count.third % 2 == 0;
+  exchange_slabs(grid, level.correction, coarse);
+  Products products;
+  for (const End end : both_ends) {
+    products.add(level.weights.from[end].of(fine), level.correction.of(fine, grid.next_slab(end)));
+  }
+  assign_sum(u.of(fine), u.of(fine), products);
+  add_field(level.correction.of(coarse), u.of(coarse));
+  if (level.matrix.is_axial()) {
+    exchange_slabs(level.matrix.grid(), u, coarse);
+  } else {
+    exchange(level.matrix.grid(), u, coarse);
+  }
 }
 
 void VolumeMultigrid::cycle(std::size_t depth, const ZebraField& f, const ZebraField& u,
                             Guess guess) {
-  const Level& level = levels_[depth];
-  if (depth + 1 == levels_.size()) return relax(level, coarse, f, u, guess);
+  Level& level = levels_[depth];
+  const LevelGrid& grid = level.matrix.grid();
+  if (grid.has_one_slab()) return relax(level, coarse, f, u, guess);
 
-  for (int sweep = 0; sweep < sweeps_; ++sweep) {
-    for (const Colour colour : both_colours) {
-      relax(level, colour, f, u, sweep == 0 ? guess : Guess::given);
-    }
+  const Level* const next = depth + 1 < levels_.size() ? &levels_[depth + 1] : nullptr;
+  for (int sweep = 1; sweep < sweeps_; ++sweep, guess = Guess::given) {
+    for (const Colour colour : both_colours) relax(level, colour, f, u, guess);
   }
-  const Level& next = levels_[depth + 1];
-  restrict_residual(level, f, u, next.f);
-  cycle(depth + 1, next.f, next.u, Guess::zero);
-  if (is_visited_twice(order_, depth + 1)) cycle(depth + 1, next.f, next.u, Guess::given);
-  interpolate(level, next.u, u);
+  relax(level, coarse, f, u, guess, next == nullptr ? FieldView{} : next->f.whole());
+  relax(level, fine, f, u, guess, level.fine_residual.of(fine));
+  exchange_slabs(grid, level.fine_residual, fine);
+  if (next != nullptr) {
+    restrict_residual(level, u, next->f);
+    cycle(depth + 1, next->f, next->u, Guess::zero);
+    if (is_visited_twice(order_, depth + 1)) cycle(depth + 1, next->f, next->u, Guess::given);
+  }
+  interpolate(level, u);
   for (int sweep = 0; sweep < sweeps_; ++sweep) {
     for (const Colour colour : {fine, coarse}) relax(level, colour, f, u, Guess::given);
   }

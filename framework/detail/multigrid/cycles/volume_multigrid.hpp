@@ -1,5 +1,6 @@
 // Multigrid in 3D, by zebra plane relaxation and semicoarsening along the third axis. Two strong
-// directions then do no harm. A plane is relaxed by one 2D cycle, all planes of a colour at once.
+// directions then do no harm. A plane is relaxed by one 2D cycle, in a batch that stays in cache.
+// The fewer ranks share a plane, the fewer messages that takes.
 #pragma once
 
 #include <linewise/framework/detail/multigrid/cycles/plane_multigrid.hpp>
@@ -21,28 +22,39 @@ class VolumeMultigrid {
   void cycle(const ZebraField& f, const ZebraField& u) { cycle(0, f, u, Guess::zero); }
 
  private:
+  /// Consecutive planes of one colour.
+  struct Batch {
+    Index first = 0;
+    PlaneMultigrid planes;
+
+    FieldView part_of(const ZebraField& field, Colour colour) const;
+    ZebraField planes_in(const ZebraField& field, Colour colour) const;
+  };
+
   struct Level {
     LevelOperator matrix;
-    PerColour<std::unique_ptr<PlaneMultigrid>> planes = {};
+    PerColour<std::vector<Batch>> batches = {};
     Interpolation weights = {};
+    ZebraField fine_residual = {};
+    ZebraField correction = {};  ///< the coarse planes, which are `u` of the next level
     ZebraField f = {};
     ZebraField u = {};
   };
 
   std::optional<LevelOperator> add_level(LevelOperator matrix,
                                          const std::shared_ptr<PlaneLevels>& shared);
+  static std::optional<LevelOperator> coarsen(Level& level);
+  void allocate_vectors(Index largest_batch);
   void cycle(std::size_t depth, const ZebraField& f, const ZebraField& u, Guess guess);
-  void relax(const Level& level, Colour colour, const ZebraField& f, const ZebraField& u,
-             Guess guess);
-  void restrict_residual(const Level& level, const ZebraField& f, const ZebraField& u,
-                         const ZebraField& next_f);
-  static void interpolate(const Level& level, const ZebraField& next_u, const ZebraField& u);
-  FieldView scratch(Index first_plane, Index planes);
+  void relax(Level& level, Colour colour, const ZebraField& f, const ZebraField& u, Guess guess,
+             FieldView residual = {});
+  static void restrict_residual(const Level& level, const ZebraField& u, const ZebraField& next_f);
+  static void interpolate(const Level& level, const ZebraField& u);
 
   Cycle order_;
   int sweeps_;
   std::vector<Level> levels_;
-  Field scratch_;  // the right-hand sides of the planes of one colour, and a ghost at each end
+  Field rhs_;  // of one batch
 };
 
 }  // namespace linewise::detail::multigrid

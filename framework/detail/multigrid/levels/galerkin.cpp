@@ -1,6 +1,8 @@
 #include <linewise/framework/detail/multigrid/levels/galerkin.hpp>
+#include <linewise/framework/detail/multigrid/levels/lumping.hpp>
 #include <linewise/linesolvers/error.hpp>
 
+#include <utility>
 #include <vector>
 
 namespace linewise::detail::multigrid {
@@ -26,7 +28,7 @@ class Product {
       : matrix_(matrix),
         grid_(matrix.grid()),
         weights_(weights),
-        fine_rows_{ZebraField::fine_slabs(grid_), ZebraField::fine_slabs(grid_)} {}
+        fine_rows_{ZebraField::one_colour(grid_), ZebraField::one_colour(grid_)} {}
 
   // Collective. The couplings of `next` at `aside` in the three slabs.
   void find_couplings(const Offset& aside, const std::optional<LevelOperator>& next) const {
@@ -46,18 +48,21 @@ class Product {
     }
   }
 
-  // Collective. R A P 1 = R (row_sum - A shortfall), since P 1 = 1 - shortfall.
+  // Collective. R A P 1 = R (row_sum - A shortfall), since P 1 = 1 - shortfall. On the fine slabs
+  // that is 0 if they were solved exactly, as lines are.
   void find_row_sums(const ZebraField& shortfall, const std::optional<LevelOperator>& next) const {
-    const ZebraField& excess = fine_rows_[End::min];
-    assign_excess(excess.of(fine), matrix_.row_sum().of(fine),
-                  matrix_.times(shortfall, fine, Reach::slab));
-    exchange_slabs(grid_, excess, fine);
-    if (!next) return;
     Products products = matrix_.times(shortfall, coarse, Reach::other_slabs);
-    for (const End end : both_ends) {
-      const Offset step = grid_.next_slab(end);
-      products.add(weights_.to[opposite(end)].of(coarse, step), excess.of(coarse, step));
+    if (grid_.lattice.dimensions == 3) {
+      const ZebraField& excess = fine_rows_[End::min];
+      assign_excess(excess.of(fine), matrix_.row_sum().of(fine),
+                    matrix_.times(shortfall, fine, Reach::slab));
+      exchange_slabs(grid_, excess, fine);
+      for (const End end : both_ends) {
+        const Offset step = grid_.next_slab(end);
+        products.add(weights_.to[opposite(end)].of(coarse, step), excess.of(coarse, step));
+      }
     }
+    if (!next) return;
     assign_difference(next->row_sum(), matrix_.row_sum().of(coarse), products);
   }
 
@@ -102,6 +107,15 @@ std::optional<LevelOperator> galerkin_product(const LevelOperator& matrix,
   for (const Offset& aside : matrix.slab_offsets()) product->find_couplings(aside, next);
   product->find_row_sums(shortfall, next);
   return next;
+}
+
+LevelOperator finish_product(LevelOperator product, bool may_lump) {
+  product.share_couplings();
+  if (std::optional<LevelOperator> lumped = may_lump ? lump_corners(product) : std::nullopt) {
+    product = std::move(*lumped);
+  }
+  product.find_diagonal();
+  return product;
 }
 
 }  // namespace linewise::detail::multigrid

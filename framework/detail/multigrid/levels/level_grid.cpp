@@ -17,7 +17,8 @@ std::optional<Team> Team::remaining(bool stays) const {
   const auto split = [stays](const Communicator& ranks) {
     return Communicator(ranks.handle(), stays ? 0 : 1, ranks.rank());
   };
-  Team rest{split(all), {split(along.first), split(along.second), along.third}, mailbox};
+  Team rest{
+      split(all), {split(along.first), split(along.second), split(along.third)}, layer, mailbox};
   return stays ? std::optional(std::move(rest)) : std::nullopt;
 }
 
@@ -29,6 +30,9 @@ std::optional<LevelGrid> LevelGrid::finest(const Distribution& distribution) {
   std::optional<Team> holders = everyone.remaining(distribution.block().size() > 0);
   if (!holders) return std::nullopt;
   const Lattice& whole = distribution.lattice();
+  if (whole.dimensions == 3) {
+    holders->layer.emplace(holders->all.handle(), holders->along.third.rank(), holders->all.rank());
+  }
   return LevelGrid{whole, distribution.block(), axes_of(whole.dimensions).back(),
                    std::move(*holders)};
 }
@@ -38,8 +42,7 @@ std::optional<LevelGrid> LevelGrid::coarser() const {
   next.lattice.count[across] = evens_below(lattice.count[across]);
   next.block.begin[across] = evens_below(block.begin[across]);
   next.block.count[across] = evens_below(block.end(across)) - next.block.begin[across];
-  if (lattice.dimensions == 3) return next;
-  next.across = slab_axes().front();
+  if (lattice.dimensions == 2) next.across = slab_axes().front();
   std::optional<Team> holders = team.remaining(next.block.size() > 0);
   if (!holders) return std::nullopt;
   next.team = std::move(*holders);
@@ -50,7 +53,11 @@ LevelGrid LevelGrid::planes(Index count) const {
   LevelGrid batch = *this;
   batch.lattice.dimensions = 2;
   batch.lattice.count.third = batch.block.count.third = count;
-  if (across == Axis::third) batch.across = Axis::second;
+  batch.block.begin.third = 0;
+  if (lattice.dimensions == 3) {
+    batch.across = Axis::second;
+    batch.team.all = *std::exchange(batch.team.layer, std::nullopt);
+  }
   return batch;
 }
 

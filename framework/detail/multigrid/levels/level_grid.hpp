@@ -52,10 +52,13 @@ constexpr Offset towards(Side side) {
 struct Team {
   Communicator all;
   PerAxis<Communicator> along;
+  /// In 3D, the members that hold parts of the same planes.
+  std::optional<Communicator> layer = {};
   /// Room for the messages of a halo exchange. It reaches its full size during the set-up.
   std::shared_ptr<std::vector<double>> mailbox = std::make_shared<std::vector<double>>();
 
-  /// Collective. The members that stay, which must be whole rows and columns; none on the others.
+  /// Collective. The members that stay, which must be whole slices of the process grid; none on the
+  /// others.
   std::optional<Team> remaining(bool stays) const;
 };
 
@@ -74,7 +77,7 @@ struct LevelGrid {
   /// from each level to the next, so two levels halve both axes.
   std::optional<LevelGrid> coarser() const;
 
-  /// A batch of `count` planes of this grid.
+  /// A batch of `count` planes of this grid, on the ranks that hold them.
   LevelGrid planes(Index count) const;
 
   MPI_Comm comm() const { return team.all.handle(); }

@@ -9,15 +9,13 @@
 namespace linewise::detail::multigrid {
 namespace {
 
-// A field of ones that takes the room of one run.
-class Ones {
- public:
-  explicit Ones(const LevelGrid& grid) : run_(grid.block.count.first, 1.0) {}
-  operator ConstFieldView() const { return {.data = run_.data(), .stride = {1, 0, 0}}; }
-
- private:
-  std::vector<double> run_;
-};
+std::vector<Offset> axial_offsets(const LevelGrid& grid) {
+  std::vector<Offset> offsets;
+  for (const Axis axis : axes_of(grid.lattice.dimensions)) {
+    for (const End end : both_ends) offsets.push_back(towards({axis, end}));
+  }
+  return offsets;
+}
 
 // Copies the couplings of run (j, k) towards one side. A coupling to a zero beyond the domain is
 // left out, which adds its conductance to the row sum.
@@ -41,55 +39,67 @@ void load_couplings(const double* given, Side side, const Indices& run, LevelOpe
 }  // namespace
 
 LevelOperator::LevelOperator(LevelGrid grid, std::vector<Offset> offsets, bool symmetric)
-    : grid_(std::move(grid)),
-      symmetric_(symmetric),
-      offsets_(std::move(offsets)),
-      row_sum_(grid_),
-      slab_row_sum_(grid_) {
-  couplings_[slot({})] = ZebraField(grid_);
+    : grid_(std::move(grid)), symmetric_(symmetric), row_sum_(grid_) {
+  allocate_couplings(std::move(offsets));
+}
+
+void LevelOperator::allocate_couplings(std::vector<Offset> offsets) {
+  offsets_ = std::move(offsets);
   for (const Offset& offset : offsets_) {
-    if (!symmetric || slot(offset) > slot({})) couplings_[slot(offset)] = ZebraField(grid_);
+    if (!symmetric_ || slot(offset) > slot({})) couplings_[slot(offset)] = ZebraField(grid_);
   }
 }
 
 LevelOperator LevelOperator::from(const DiscreteOperator& matrix, const LevelGrid& grid) {
-  const std::span<const Axis> axes = axes_of(grid.lattice.dimensions);
-  std::vector<Offset> offsets;
-  for (const Axis axis : axes) {
-    for (const End end : both_ends) offsets.push_back(towards({axis, end}));
-  }
   LevelOperator copy(grid, matrix.outline().symmetric);
-  collectively(grid.comm(), [&] { copy = LevelOperator(grid, offsets, copy.symmetric_); });
+  collectively(grid.comm(),
+               [&] { copy = LevelOperator(grid, axial_offsets(grid), copy.symmetric_); });
   for_each_run(grid.block.count, [&](Index j, Index k) {
     const StencilRun rows = matrix.run(j, k);
     std::copy_n(rows.row_sum, grid.block.count.first, copy.row_sum_.address({0, j, k}));
-    for (const Axis axis : axes) {
+    for (const Axis axis : axes_of(grid.lattice.dimensions)) {
       load_couplings(rows.lower[axis], {axis, End::min}, {0, j, k}, copy);
       load_couplings(rows.upper[axis], {axis, End::max}, {0, j, k}, copy);
     }
   });
-  copy.complete();
+  copy.share_couplings();
+  copy.find_diagonal();
   return copy;
 }
 
-void LevelOperator::complete() {
+LevelOperator LevelOperator::with_axial_couplings() const {
+  LevelOperator axial(grid_, symmetric_);
+  axial.row_sum_ = row_sum_;
+  collectively(grid_.comm(), [&] { axial.allocate_couplings(axial_offsets(grid_)); });
+  return axial;
+}
+
+void LevelOperator::share_couplings() const {
   for (const Offset& offset : offsets_) {
     if (stored(offset)) exchange(grid_, stored(offset));
   }
-  subtract_couplings(row_sum_, Reach::other_slabs, slab_row_sum_);
-  subtract_couplings(slab_row_sum_, Reach::slab, stored({}));
 }
 
-void LevelOperator::subtract_couplings(const ZebraField& sums, Reach reach,
-                                       const ZebraField& rest) const {
-  const Ones ones(grid_);
-  for (const Colour colour : both_colours) {
-    Products couplings;
-    for (const Offset& offset : offsets_) {
-      if (is_within(offset, reach)) couplings.add(at(colour, offset), ones);
-    }
-    assign_difference(rest.of(colour), sums.of(colour), couplings);
+void LevelOperator::find_diagonal() { couplings_[slot({})] = row_sums_without(Reach::all); }
+
+ZebraField LevelOperator::slab_row_sums() const { return row_sums_without(Reach::other_slabs); }
+
+Products LevelOperator::couplings(Colour colour, Reach reach, const Constant& ones) const {
+  Products products;
+  for (const Offset& offset : offsets_) {
+    if (is_within(offset, reach)) products.add(at(colour, offset), ones);
   }
+  return products;
+}
+
+ZebraField LevelOperator::row_sums_without(Reach reach) const {
+  ZebraField rest;
+  collectively(grid_.comm(), [&] { rest = ZebraField(grid_); });
+  const Constant ones(grid_, 1);
+  for (const Colour colour : both_colours) {
+    assign_difference(rest.of(colour), row_sum_.of(colour), couplings(colour, reach, ones));
+  }
+  return rest;
 }
 
 bool LevelOperator::is_within(const Offset& offset, Reach reach) const {
@@ -117,29 +127,31 @@ Products LevelOperator::times(const ZebraField& u, Colour colour, Reach reach) c
 }
 
 void LevelOperator::keep_only(Reach reach) {
-  row_sum_ = slab_row_sum_ = {};
+  row_sum_ = {};
   if (!is_within({}, reach)) couplings_[slot({})] = {};
   for (const Offset& offset : offsets_) {
     if (!is_within(offset, reach)) couplings_[slot(offset)] = {};
   }
 }
 
-LevelOperator LevelOperator::planes_of(Colour colour) const {
-  LevelOperator planes(grid_.planes(row_sum_.of(colour).count.third), symmetric_);
+LevelOperator LevelOperator::planes_of(Colour colour, Index first, Index count) const {
+  LevelOperator planes(grid_.planes(count), symmetric_);
   planes.offsets_ = slab_offsets();
   for (std::size_t s = slot({-1, -1, 0}); s <= slot({1, 1, 0}); ++s) {
-    if (couplings_[s]) planes.couplings_[s] = couplings_[s].planes_of(colour, planes.grid_);
+    if (couplings_[s]) planes.couplings_[s] = couplings_[s].planes_of(colour, first, planes.grid_);
   }
-  planes.row_sum_ = slab_row_sum_.planes_of(colour, planes.grid_);
-  collectively(grid_.comm(), [&] { planes.slab_row_sum_ = ZebraField(planes.grid_); });
-  planes.subtract_couplings(planes.row_sum_, Reach::other_slabs, planes.slab_row_sum_);
+  collectively(planes.grid_.comm(), [&] { planes.row_sum_ = ZebraField(planes.grid_); });
+  const Constant ones(grid_, 1);
+  assign_difference(planes.row_sum_,
+                    row_sum_.of(colour).part({{0, 0, first}, planes.grid_.block.count}),
+                    couplings(colour, Reach::other_slabs, ones).from_plane(first));
   return planes;
 }
 
 LevelOperator LevelOperator::folded() const {
   LevelOperator slab(grid_, symmetric_);
   collectively(grid_.comm(), [&] { slab = LevelOperator(grid_, slab_offsets(), symmetric_); });
-  const Ones ones(grid_);
+  const Constant ones(grid_, 1);
   for (const Offset& offset : slab.offsets_) {
     if (!slab.stored(offset)) continue;
     Products images;
@@ -150,7 +162,8 @@ LevelOperator LevelOperator::folded() const {
     assign_sum(slab.stored(offset).of(Colour::coarse), at(Colour::coarse, offset), images);
   }
   assign_sum(slab.row_sum_.of(Colour::coarse), row_sum_.of(Colour::coarse));
-  slab.complete();
+  slab.share_couplings();
+  slab.find_diagonal();
   return slab;
 }
 

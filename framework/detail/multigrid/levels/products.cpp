@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-// SSSE3 would add nothing.
-#define HWY_DISABLED_TARGETS HWY_SSSE3
+// The kernel keeps arrays of vectors, which scalable vectors do not allow. SSSE3 would add nothing.
+#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3)
 // clang-format off
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "linewise/framework/detail/multigrid/levels/products.cpp"
@@ -31,50 +31,61 @@ struct RunSum {
   std::array<const double*, 2 * Products::capacity> factors;
 };
 
-// The processor's own prefetching loses track of a dozen streams of short runs.
-HWY_INLINE void prefetch_ahead(const double* address) {
-  constexpr Index distance = 64;
-  hwy::Prefetch(address + distance);
-}
+// The sums at `vectors` consecutive vectors, which share the cost of finding each factor.
+template <class Tag, Index vectors>
+class Sums {
+ public:
+  static constexpr Index lanes = hn::MaxLanes(Tag());
+  static constexpr Index size = vectors * lanes;
 
-template <class Tag>
-HWY_INLINE hn::Vec<Tag> load(Tag tag, const double* address) {
-  prefetch_ahead(address);
-  return hn::LoadU(tag, address);
-}
-
-template <class Tag>
-HWY_INLINE hn::Vec<Tag> sum_at(Tag tag, const RunSum& run, Index i) {
-  auto sum = hn::Zero(tag);
-  for (std::size_t f = 0; f < run.factor_count; f += 2) {
-    sum = hn::MulAdd(load(tag, run.factors[f] + i), load(tag, run.factors[f + 1] + i), sum);
+  HWY_INLINE Sums(const RunSum& run, Index i) {
+    for (Index v = 0; v < vectors; ++v) sums_[v] = hn::Zero(Tag());
+    for (std::size_t f = 0; f < run.factor_count; f += 2) {
+      const double* const a = run.factors[f] + i;
+      const double* const b = run.factors[f + 1] + i;
+      for (Index v = 0; v < vectors; ++v) sums_[v] = hn::MulAdd(load(a, v), load(b, v), sums_[v]);
+    }
+    for (Index v = 0; v < vectors; ++v) {
+      sums_[v] = hn::MulAdd(hn::Set(Tag(), run.sum_sign), sums_[v],
+                            hn::Mul(hn::Set(Tag(), run.base_sign), load(run.base + i, v)));
+    }
   }
-  return hn::MulAdd(hn::Set(tag, run.sum_sign), sum,
-                    hn::Mul(hn::Set(tag, run.base_sign), load(tag, run.base + i)));
-}
 
-// The last vector overlaps the one before. Both are summed before either is stored, since `out` may
+  HWY_INLINE void store_to(double* out) const {
+    for (Index v = 0; v < vectors; ++v) hn::StoreU(sums_[v], Tag(), out + v * lanes);
+  }
+
+ private:
+  static HWY_INLINE hn::Vec<Tag> load(const double* first, Index vector) {
+    // The processor's own prefetching loses track of a dozen streams of short runs.
+    constexpr Index ahead = 256;
+    if (vector * lanes % 8 == 0) hwy::Prefetch(first + vector * lanes + ahead);
+    return hn::LoadU(Tag(), first + vector * lanes);
+  }
+
+  hn::Vec<Tag> sums_[vectors];
+};
+
+// The last step overlaps the one before. Both are summed before either is stored, since `out` may
 // be the base.
-template <class Tag>
-HWY_INLINE void sum_run(Tag tag, const RunSum& run, Index count, double* out) {
-  const Index lanes = static_cast<Index>(hn::Lanes(tag));
-  const Index last = count - lanes;
+template <class Step>
+HWY_INLINE void sum_run(const RunSum& run, Index count, double* out) {
+  const Index last = count - Step::size;
   Index i = 0;
-  for (; i + lanes <= last; i += lanes) {
-    prefetch_ahead(out + i);
-    hn::StoreU(sum_at(tag, run, i), tag, out + i);
-  }
-  const auto tail = sum_at(tag, run, last);
-  if (i < last) hn::StoreU(sum_at(tag, run, i), tag, out + i);
-  hn::StoreU(tail, tag, out + last);
+  for (; i + Step::size <= last; i += Step::size) Step(run, i).store_to(out + i);
+  const Step tail(run, last);
+  if (i < last) Step(run, i).store_to(out + i);
+  tail.store_to(out + last);
 }
 
 HWY_INLINE void sum_piece(const RunSum& run, Index count, double* out) {
-  const hn::ScalableTag<double> wide;
-  if (count >= static_cast<Index>(hn::Lanes(wide))) {
-    sum_run(wide, run, count, out);
+  using Wide = hn::CappedTag<double, 8>;
+  if (count >= Sums<Wide, 4>::size) {
+    sum_run<Sums<Wide, 4>>(run, count, out);
+  } else if (count >= Sums<Wide, 1>::size) {
+    sum_run<Sums<Wide, 1>>(run, count, out);
   } else {
-    sum_run(hn::CappedTag<double, 1>(), run, count, out);
+    sum_run<Sums<hn::CappedTag<double, 1>, 1>>(run, count, out);
   }
 }
 
@@ -87,13 +98,29 @@ HWY_INLINE void split(const double* HWY_RESTRICT values, Index count, double* HW
   if (count % 2 == 1) even[count / 2] = values[count - 1];
 }
 
-HWY_INLINE void add_split(const double* HWY_RESTRICT even, const double* HWY_RESTRICT odd,
-                          Index count, double* HWY_RESTRICT values) {
-  for (Index i = 0; i < count / 2; ++i) {
-    values[2 * i] += even[i];
-    values[2 * i + 1] += odd[i];
+// Calls `take(target entry, field entry)` at each point.
+template <class Take>
+HWY_INLINE void for_each_pair(const ZebraField& field, const FieldView& target, Take take) {
+  const Indices count = target.count;
+  for (Index k = 0; k < count.third; ++k) {
+    for (Index j = 0; j < count.second; ++j) {
+      const double* const HWY_RESTRICT from = field.address({0, j, k});
+      double* const HWY_RESTRICT to = &target(0, j, k);
+      if (!field.has_split_runs()) {
+#pragma omp simd
+        for (Index i = 0; i < count.first; ++i) take(to[i], from[i]);
+        continue;
+      }
+      const double* const HWY_RESTRICT odd = field.address({1, j, k});
+      const Index pairs = count.first / 2;
+#pragma omp simd
+      for (Index i = 0; i < pairs; ++i) {
+        take(to[2 * i], from[i]);
+        take(to[2 * i + 1], odd[i]);
+      }
+      if (count.first % 2 == 1) take(to[count.first - 1], from[pairs]);
+    }
   }
-  if (count % 2 == 1) values[count - 1] += even[count / 2];
 }
 
 }  // namespace
@@ -123,19 +150,12 @@ void sum_products(const ZebraField& target, double base_sign, const ConstFieldVi
   }
 }
 
-void add_field(const ZebraField& next, const FieldView& target) {
-  const Indices count = target.count;
-  for (Index k = 0; k < count.third; ++k) {
-    for (Index j = 0; j < count.second; ++j) {
-      const double* const from = next.address({0, j, k});
-      double* const to = &target(0, j, k);
-      if (next.has_split_runs()) {
-        add_split(from, next.address({1, j, k}), count.first, to);
-      } else {
-        for (Index i = 0; i < count.first; ++i) to[i] += from[i];
-      }
-    }
-  }
+void add_kernel(const ZebraField& field, const FieldView& target) {
+  for_each_pair(field, target, [](double& to, double from) { to += from; });
+}
+
+void copy_kernel(const ZebraField& field, const FieldView& target) {
+  for_each_pair(field, target, [](double& to, double from) { to = from; });
 }
 
 }  // namespace linewise::detail::multigrid::HWY_NAMESPACE
@@ -145,7 +165,8 @@ HWY_AFTER_NAMESPACE();
 namespace linewise::detail::multigrid {
 
 HWY_EXPORT(sum_products);
-HWY_EXPORT(add_field);
+HWY_EXPORT(add_kernel);
+HWY_EXPORT(copy_kernel);
 
 void assign_sum(const ZebraField& target, ConstFieldView base, const Products& products) {
   HWY_DYNAMIC_DISPATCH(sum_products)(target, 1, base, 1, products);
@@ -159,8 +180,12 @@ void assign_excess(const ZebraField& target, ConstFieldView base, const Products
   HWY_DYNAMIC_DISPATCH(sum_products)(target, -1, base, 1, products);
 }
 
-void add_coarse(const ZebraField& next, FieldView target) {
-  HWY_DYNAMIC_DISPATCH(add_field)(next, target);
+void add_field(const ZebraField& field, FieldView target) {
+  HWY_DYNAMIC_DISPATCH(add_kernel)(field, target);
+}
+
+void copy_field(const ZebraField& field, FieldView target) {
+  HWY_DYNAMIC_DISPATCH(copy_kernel)(field, target);
 }
 
 }  // namespace linewise::detail::multigrid

@@ -7,6 +7,7 @@
 #include <array>
 #include <cstddef>
 #include <span>
+#include <vector>
 
 namespace linewise::detail::multigrid {
 
@@ -29,12 +30,30 @@ class Products {
     return *this;
   }
 
+  /// The same products for a target that begins at `plane`.
+  Products from_plane(Index plane) const {
+    Products later = *this;
+    for (Factor& factor : std::span(later.factors_).first(size_))
+      factor.data += plane * factor.plane_stride;
+    return later;
+  }
+
   /// Two for each product.
   std::span<const Factor> factors() const { return {factors_.data(), size_}; }
 
  private:
   std::array<Factor, 2 * capacity> factors_{};
   std::size_t size_ = 0;
+};
+
+/// A factor that has one value everywhere, and takes the room of one run.
+class Constant {
+ public:
+  Constant(const LevelGrid& grid, double value) : run_(grid.block.count.first, value) {}
+  operator ConstFieldView() const { return {.data = run_.data(), .stride = {1, 0, 0}}; }
+
+ private:
+  std::vector<double> run_;
 };
 
 /// target = base + sum. A base with no data stands for 0. The target may be the base, but no
@@ -47,7 +66,10 @@ void assign_difference(const ZebraField& target, ConstFieldView base, const Prod
 /// target = sum - base, likewise.
 void assign_excess(const ZebraField& target, ConstFieldView base, const Products& products);
 
-/// Adds a field of the next level to the coarse slabs `target`.
-void add_coarse(const ZebraField& next, FieldView target);
+/// Adds `field` to a view of the same counts, such as the coarse slabs of the level before.
+void add_field(const ZebraField& field, FieldView target);
+
+/// Copies it there.
+void copy_field(const ZebraField& field, FieldView target);
 
 }  // namespace linewise::detail::multigrid

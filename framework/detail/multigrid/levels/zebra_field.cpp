@@ -70,18 +70,22 @@ FieldView layer(FieldView values, Axis axis, Index index) {
 
 ZebraField::ZebraField(const LevelGrid& grid) : ZebraField(grid, 2) {}
 
-ZebraField ZebraField::fine_slabs(const LevelGrid& grid) { return {grid, 1}; }
+ZebraField ZebraField::one_colour(const LevelGrid& grid) { return {grid, 1}; }
 
 ZebraField::ZebraField(const LevelGrid& grid, Index colours)
     : count_(grid.block.count), across_(grid.across), first_slab_(grid.block.begin[across_]) {
+  constexpr Index line = 8;  // the numbers in a cache line
   const bool interleaved = colours == 2 && across_ == Axis::third;
   const Offset ghosts{1, 1, grid.lattice.dimensions == 3 ? 1 : 0};
   Indices room = count_;
-  if (!interleaved) room[across_] /= 2;
+  if (!interleaved) room[across_] = (room[across_] + 1) / 2;
   room = room + ghosts + ghosts;
+  // Runs begin on a cache line, where that wastes little.
+  if (room.first >= 32 * line) room.first = (room.first + line - 1) / line * line;
   const Index blocks = interleaved ? 1 : colours;
-  owner_ = allocate_zeroed(static_cast<std::size_t>(blocks * product(room)) * sizeof(double));
-  const FieldView storage = FieldView::packed(static_cast<double*>(owner_.get()), room);
+  owner_ =
+      allocate_zeroed(static_cast<std::size_t>(line + blocks * product(room)) * sizeof(double));
+  const FieldView storage = FieldView::packed(static_cast<double*>(owner_.get()) + line - 1, room);
   origin_ = &storage[ghosts];
   stride_ = storage.stride;
   to_odd_slab_ = interleaved ? stride_[across_] : (blocks - 1) * product(room);
@@ -121,13 +125,14 @@ FieldView ZebraField::slab(Index index) const {
   return view;
 }
 
-ZebraField ZebraField::planes_of(Colour colour, const LevelGrid& planes) const {
-  return {planes, of(colour), owner_};
+ZebraField ZebraField::planes_of(Colour colour, Index first, const LevelGrid& planes) const {
+  return {planes, of(colour).part({{0, 0, first}, planes.block.count}), owner_};
 }
 
-ZebraField ZebraField::first_planes(Index planes) const {
+ZebraField ZebraField::planes(Index first, Index count) const {
   ZebraField part = *this;
-  part.count_.third = planes;
+  part.origin_ = address({0, 0, first});
+  part.count_.third = count;
   return part;
 }
 

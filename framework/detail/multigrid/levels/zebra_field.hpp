@@ -18,8 +18,8 @@ class ZebraField {
   /// Zeros. In 2D the two colours lie apart, so that a pass over one reads nothing of the other.
   explicit ZebraField(const LevelGrid& grid);
 
-  /// Zeros, with room for the fine slabs alone.
-  static ZebraField fine_slabs(const LevelGrid& grid);
+  /// Zeros, with room for the slabs of one colour alone, whichever is used.
+  static ZebraField one_colour(const LevelGrid& grid);
 
   /// Numbers in their natural order, on a grid whose slabs are not across the first axis. They have
   /// ghosts only if their owner gave them room.
@@ -42,11 +42,12 @@ class ZebraField {
   /// The slab with local index `index`, from -1 to the count.
   FieldView slab(Index index) const;
 
-  /// The planes of one colour of a 3D field, as a field on the batch `planes`.
-  ZebraField planes_of(Colour colour, const LevelGrid& planes) const;
+  /// The planes of one colour of a 3D field from the `first` on, as a field on `planes`: a batch of
+  /// them, or the next level.
+  ZebraField planes_of(Colour colour, Index first, const LevelGrid& planes) const;
 
-  /// The start of a batch of planes.
-  ZebraField first_planes(Index planes) const;
+  /// Part of a batch of planes.
+  ZebraField planes(Index first, Index count) const;
 
   /// All the points of a field that lies in natural order.
   FieldView whole() const;
