@@ -82,15 +82,16 @@ AWKWARD_SIZES: list[Case] = [
     for cells in (4097, 4099, 5000)
 ]
 
-# Each has a twin with ten times the unknowns. Both sizes of a transform have small factors.
+# Each has a twin with ten times the unknowns. Both sizes of a transform have small factors. The
+# smaller must not fit in cache, or the table would show the cache.
 GROWTH: list[tuple[Case, int]] = [
     (Case("single-toeplitz", replace(SINGLE, size=2**24), "dichotomy-toeplitz", with_setup=True),
      10 * 2**24),
     (Case("separation-2d", Workload("random", 2048, 2), "separation"), 6480),
     (Case("separation-3d", Workload("random", 150, 3), "separation"), 324),
-    (Case("adi", Workload("random", 1280, 2), "adi", repeats=2), 4048),
+    (Case("adi", Workload("random", 2560, 2), "adi", repeats=1), 8096),
     (Case("fourier-adi", Workload("random", 150, 3), "fourier-adi", repeats=2), 324),
-    (multigrid("checker", 1024, 2), 3240),
+    (multigrid("checker", 1536, 2), 4856),
     (multigrid("checker", 96, 3), 208),
     (multigrid("checker", 96, 3, "fourier-multigrid"), 208),
 ]

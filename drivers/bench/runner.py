@@ -35,6 +35,7 @@ class Job:
 class Outcome:
     """What linewise_bench prints, and the seconds that count for its job."""
     seconds: float = math.nan
+    slowest: float = math.nan  # the seconds of the worst round
     setup: float = math.nan
     solve: float = math.nan
     iterations: int = 0
@@ -95,6 +96,7 @@ def run_all(program: str, jobs: list[Job], rounds: int) -> dict[Job, Outcome]:
             outcome: Outcome = launch(program, job, limit)
             print(f"{job}: {outcome.error or f'{outcome.seconds:.4g} s'}"
                   f" (the process took {time.monotonic() - start:.1f} s)", file=sys.stderr)
-            if job not in best or outcome.better_than(best[job]):
-                best[job] = outcome
+            earlier: Outcome = best.get(job, replace(outcome, slowest=outcome.seconds))
+            best[job] = replace(outcome if outcome.better_than(earlier) else earlier,
+                                slowest=max(earlier.slowest, outcome.seconds))
     return best

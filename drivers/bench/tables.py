@@ -81,6 +81,7 @@ def peer_row(context: Context, case: Case) -> dict[str, Cell]:
     one_pass: float = (context.ours(memory_pass).time * case.workload.unknowns
                        / memory_pass.workload.unknowns)
     return {"case": case.name, "size": str(case.workload), "linewise, s": ours.time,
+            "slowest, s": ours.slowest,
             "peers, s": "; ".join(peer_text(peer, outcome) for peer, outcome in peers.items()),
             "ratio": best.time / ours.time, "passes": ours.time / one_pass,
             "linewise, MB": ours.peak_bytes / 1e6, "peer, MB": best.peak_bytes / 1e6,
@@ -90,7 +91,8 @@ def peer_row(context: Context, case: Case) -> dict[str, Cell]:
 def rank_row(context: Context, case: Case) -> dict[str, Cell]:
     many: Outcome = context.ours(case)
     one: Outcome = context.ours(case, ranks=1)
-    context.compare(case, one, many)
+    if case.solver != cases.MEMORY_PASS.solver:  # it has no answer
+        context.compare(case, one, many)
     return {"case": case.name, "1 rank, s": one.time, f"{context.ranks} ranks, s": many.time,
             "speed-up": one.time / many.time}
 
@@ -144,7 +146,8 @@ SECTIONS: dict[str, Section] = {
     "peers": Section(
         "Beside the peers",
         "The ratio is the fastest peer's time over ours. The `single` and `multigrid` cases "
-        "include the set-up. A multigrid case is one cold run, and any other the best of three. "
+        "include the set-up. Each round starts a new process, in which a multigrid case runs once "
+        "and any other three times. The best counts, and \"slowest\" is our worst round. "
         "PFMG and SMG precondition hypre's CG; \">\" marks a run that was stopped once it was "
         "slower than another of them. \"Passes\" is our time over that of one in-place pass over "
         "as many numbers in memory. Memory is the peak, summed over the ranks. \"Difference\" is "
@@ -152,8 +155,8 @@ SECTIONS: dict[str, Section] = {
         "over all entries.",
         each(cases.MAIN, peer_row)),
     "sizes": Section("Awkward sizes", "As above.", each(cases.AWKWARD_SIZES, peer_row)),
-    "ranks": Section("Speed-up from one rank", "The cases of the first table.",
-                     each(cases.MAIN, rank_row)),
+    "ranks": Section("Speed-up from one rank", "The pass over memory shows what the machine allows where bandwidth is all.",
+                     each([cases.MEMORY_PASS, *cases.MAIN], rank_row)),
     "simd": Section(
         "AVX2 beside the widest vectors",
         "`LINEWISE_SIMD=avx2` caps our own kernels; FFTW chooses its vectors itself.",

@@ -72,6 +72,16 @@ class Region {
     return base() + start;
   }
 
+  // Returns to the system the huge pages that lie wholly in gaps.
+  void trim() const {
+    for (const auto& [start, length] : gaps_) {
+      void* first = base() + start;
+      std::size_t space = start < used_ ? std::min(length, used_ - start) : 0;
+      if (std::align(huge_page, huge_page, first, space) == nullptr) continue;
+      madvise(first, space / huge_page * huge_page, MADV_DONTNEED);
+    }
+  }
+
   void give_back(const void* block, std::size_t bytes) {
     const std::size_t start = static_cast<const std::byte*>(block) - base();
     auto gap = gaps_.emplace(start, bytes).first;
@@ -98,7 +108,8 @@ class Region {
   std::size_t used_ = 0;  // what lies beyond has never been handed out, and is still zero
 };
 
-// A region goes back to the system with the last of its blocks.
+// A region goes back to the system with the last of its blocks. One that has no room for a block of
+// several pages gives up its gaps, so that the pages for that block add nothing to the total.
 std::shared_ptr<void> allocate_in_region(std::size_t bytes) {
   static std::mutex lock;
   static std::vector<std::weak_ptr<Region>> regions;
@@ -112,7 +123,9 @@ std::shared_ptr<void> allocate_in_region(std::size_t bytes) {
     for (std::size_t i = 0; block == nullptr; ++i) {
       region = i < regions.size() ? regions[i].lock() : std::make_shared<Region>();
       if (i == regions.size()) regions.push_back(region);
-      if (region) block = region->take(bytes);
+      if (!region) continue;
+      block = region->take(bytes);
+      if (block == nullptr && bytes > 2 * huge_page) region->trim();
     }
   }
   return {block, [region, bytes](void* owned) {

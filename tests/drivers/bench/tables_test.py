@@ -41,6 +41,13 @@ class PeerTable(unittest.TestCase):
                          [math.inf, 3, 2])
         self.assertEqual(self.context.faults, [])
 
+    def test_the_best_round_counts_and_the_worst_is_shown(self):
+        job = runner.Job.of(tables.cases.MEMORY_PASS, 2)
+        launch = mock.Mock(side_effect=[solved(2), solved(5), solved(1), solved(3)])
+        with mock.patch.object(runner, "launch", launch), contextlib.redirect_stderr(io.StringIO()):
+            outcome = runner.run_all("", [job], 4)[job]
+        self.assertEqual((outcome.time, outcome.slowest), (1, 5))
+
     def test_a_peer_that_gave_up_does_not_count(self):
         self.assertEqual(self.row(hypre_pfmg=Outcome(seconds=0.1))["ratio"], 6)
 
