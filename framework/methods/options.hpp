@@ -12,7 +12,7 @@ namespace linewise {
 /// The Krylov method around a multigrid cycle.
 enum class Krylov { automatic, none, cg, gmres, bicgstab };
 
-/// The order in which a multigrid cycle visits its levels: `w` goes twice to every fourth.
+/// The order in which a multigrid cycle visits its levels: `w` goes twice to some of them.
 enum class Cycle { v, w };
 
 /// An iteration, or a harmonic, has ended.

@@ -279,6 +279,45 @@ TEST(Agreement, WhicheverAxisTheProcessGridLeavesWhole) {
   });
 }
 
+// Only x has a transform, so the axes must be turned for it, and the inputs with them.
+TEST(Agreement, PencilsAlongXGetATransformAlongIt) {
+  on_ranks({6}, [](MPI_Comm comm) {
+    for (const Layout layout : {Layout::vertex, Layout::cell}) {
+      const Grid grid({{.to = 2, .cells = 7},
+                       {.cells = 6, .map = [](double s) { return s * s; }},
+                       {.from = -1, .cells = 8}},
+                      layout);
+      std::vector<double> numbers(product(grid.points()));
+      for (std::size_t at = 0; at < numbers.size(); ++at) numbers[at] = 2 + std::sin(at);
+      const auto array = [&](int dimensions, const Counts& count) -> Values {
+        return GridArray::whole(dimensions, FieldView::packed(numbers.data(), count));
+      };
+      const Values slope = [](double x, double y, double z) { return 2 + x + 3 * y * z * z; };
+      const Problem problem{
+          .grid = grid,
+          .equation = {.operator_name = "diffusion",
+                       .source = array(3, grid.points()),
+                       .conductivity = Values(
+                           [](double, double y, double z) { return 2 + std::sin(3 * y * z); })},
+          .boundary = {
+              .sides = {
+                  .min = {Dirichlet{slope}, Dirichlet{1.0}, Dirichlet{-1.0}},
+                  .max = {Flux{slope},
+                          Robin{1.0, 2.0, array(2, {grid.points().first, grid.points().third})},
+                          Neumann{2.0}}}}};
+      const ProcessShape pencils{1, 2, 3};
+      EXPECT_EQ(plan(comm, problem, {}, {6, pencils}).choice.method, "fourier-multigrid");
+      EllipticSolver serial(MPI_COMM_SELF, problem, {.tolerance = 1e-12});
+      EllipticSolver solver(comm, problem, {.tolerance = 1e-12}, {pencils});
+      EXPECT_TRUE(serial.solve().converged() && solver.solve().converged());
+      EXPECT_LT(relative_distance(gather(comm, solver, grid), dense_answer(problem).points), 1e-10);
+      detail::for_each_side([&](Side side) {
+        EXPECT_NEAR(solver.boundary_flux()[side], serial.boundary_flux()[side], 1e-8);
+      });
+    }
+  });
+}
+
 TEST(Agreement, SlabsOfAChannelGetTheFastestMethodThatFits) {
   on_ranks({3}, [](MPI_Comm comm) {
     Problem problem{

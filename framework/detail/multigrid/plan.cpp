@@ -46,7 +46,7 @@ ProcessShape choose_process_grid(int dimensions, const Lattice& lattice, int ran
 
 double bytes_per_unknown(int dimensions, bool symmetric) {
   if (dimensions == 2) return symmetric ? 140 : 220;
-  return symmetric ? 330 : 480;
+  return symmetric ? 330 : 500;
 }
 
 }  // namespace

@@ -64,6 +64,11 @@ TEST(MultigridIterations, AtMost20ForJumps) {
   });
 }
 
+// At 8 k + 1 cells, each corner of the board lies just beside a point of many levels.
+TEST(MultigridIterations, AtMost20ForAChessboardOfTheWorstSize) {
+  on_ranks({2}, [](MPI_Comm comm) { EXPECT_LE(iterations(comm, checker(2, 1281)), 20); });
+}
+
 TEST(MultigridIterations, AtMost25ForARecirculatingFlow) {
   for_each_size([](int dimensions, Index cells) {
     for (const Axis second : axes_of(dimensions).subspan(1)) {

@@ -15,11 +15,22 @@ namespace linewise::detail::multigrid {
 /// What a cycle starts from.
 enum class Guess { zero, given };
 
-/// Whether a cycle goes down to the level at `depth` twice. A W-cycle does so at every fourth
-/// level, which costs 7% more work than a V-cycle and makes up for what each level loses at jumps.
-constexpr bool is_visited_twice(Cycle cycle, std::size_t depth) {
-  return cycle == Cycle::w && depth > 0 && depth % 4 == 0;
-}
+/// A W-cycle goes down twice to every third level of a 2D problem, which costs a sixth more work
+/// than a V-cycle and makes up for what each level loses at jumps. In 3D, every fourth is enough.
+class CycleOrder {
+ public:
+  CycleOrder(Cycle cycle, int dimensions)
+      : period_(cycle == Cycle::v ? 0
+                : dimensions == 2 ? 3
+                                  : 4) {}
+
+  bool visits_twice(std::size_t depth) const {
+    return period_ > 0 && depth > 0 && depth % period_ == 0;
+  }
+
+ private:
+  std::size_t period_;
+};
 
 /// The depths of the levels of lines that each line solver has served, a bit for each.
 struct LineSolverUse {

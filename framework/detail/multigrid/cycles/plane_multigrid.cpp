@@ -64,7 +64,7 @@ std::vector<Index> damped_planes(const LevelOperator& matrix, const LineBlocks& 
 PlaneMultigrid::PlaneMultigrid(LevelOperator matrix, std::shared_ptr<PlaneLevels> shared, Role role)
     : shared_(std::move(shared)),
       role_(role),
-      order_(shared_->setting().options.cycle),
+      order_(shared_->setting().options.cycle, role == Role::solver ? 2 : 3),
       sweeps_(role == Role::solver ? shared_->setting().options.sweeps : 1) {
   // A rank that runs out of points waits here to hear of an error on a coarser level.
   collectively(matrix.grid().comm(), [&] {
@@ -101,7 +101,7 @@ std::optional<LevelOperator> PlaneMultigrid::add_level(LevelOperator matrix) {
   (level.lines.uses_named_solver() ? use.named : use.general) |= std::uint64_t{1} << depth;
 
   std::optional<LevelOperator> next = grid.has_one_slab() ? std::nullopt : coarsen(depth);
-  const bool gets_guess = depth == 0 ? role_ == Role::smoother : is_visited_twice(order_, depth);
+  const bool gets_guess = depth == 0 ? role_ == Role::smoother : order_.visits_twice(depth);
   const bool needs_residual = !level.is_last && (gets_guess || sweeps_ > 1);
   level.reads_beyond_lines = needs_residual || !level.matrix.is_axial();
   level.matrix.keep_only(needs_residual ? Reach::all : Reach::other_slabs);
@@ -182,7 +182,7 @@ void PlaneMultigrid::visit(std::size_t depth) {
   const Level& level = levels_[depth];
   cycle(depth, level.f, level.u, Guess::zero);
   const bool is_exact = level.direct || level.matrix.grid().has_one_slab();
-  if (is_visited_twice(order_, depth) && !is_exact) cycle(depth, level.f, level.u, Guess::given);
+  if (order_.visits_twice(depth) && !is_exact) cycle(depth, level.f, level.u, Guess::given);
 }
 
 void PlaneMultigrid::correct(std::size_t depth, const ZebraField& f, const ZebraField& u,

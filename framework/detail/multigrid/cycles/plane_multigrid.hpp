@@ -60,7 +60,7 @@ class PlaneMultigrid {
 
   std::shared_ptr<PlaneLevels> shared_;
   Role role_;
-  Cycle order_;
+  CycleOrder order_;
   int sweeps_;
   std::vector<Level> levels_;
 };

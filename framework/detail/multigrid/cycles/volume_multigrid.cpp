@@ -22,7 +22,7 @@ ZebraField VolumeMultigrid::Batch::planes_in(const ZebraField& field, Colour col
 }
 
 VolumeMultigrid::VolumeMultigrid(LevelOperator matrix, const std::shared_ptr<PlaneLevels>& shared)
-    : order_(shared->setting().options.cycle), sweeps_(shared->setting().options.sweeps) {
+    : order_(shared->setting().options.cycle, 3), sweeps_(shared->setting().options.sweeps) {
   // A rank that runs out of planes waits here to hear of an error on a coarser level.
   collectively(matrix.grid().comm(), [&] {
     std::optional<LevelOperator> next = add_level(std::move(matrix), shared);
@@ -161,7 +161,7 @@ void VolumeMultigrid::cycle(std::size_t depth, const ZebraField& f, const ZebraF
   if (next != nullptr) {
     restrict_residual(level, u, next->f);
     cycle(depth + 1, next->f, next->u, Guess::zero);
-    if (is_visited_twice(order_, depth + 1)) cycle(depth + 1, next->f, next->u, Guess::given);
+    if (order_.visits_twice(depth + 1)) cycle(depth + 1, next->f, next->u, Guess::given);
   }
   interpolate(level, u);
   for (int sweep = 0; sweep < sweeps_; ++sweep) {

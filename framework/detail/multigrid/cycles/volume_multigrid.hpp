@@ -51,7 +51,7 @@ class VolumeMultigrid {
   static void restrict_residual(const Level& level, const ZebraField& u, const ZebraField& next_f);
   static void interpolate(const Level& level, const ZebraField& u);
 
-  Cycle order_;
+  CycleOrder order_;
   int sweeps_;
   std::vector<Level> levels_;
   Field rhs_;  // of one batch
