@@ -42,6 +42,7 @@ class Case:
     peers: tuple[str, ...] = ()  # the likely fastest first, since it sets the limit of the others
     with_setup: bool = False
     repeats: int = 3
+    pause: float = 0  # seconds for which the machine idles before each process
     agreement: float = 1e-9  # the largest relative distance from a peer's answer
 
     def scaled(self, factor: float) -> "Case":
@@ -49,7 +50,7 @@ class Case:
 
 
 def multigrid(family: str, cells: int, dimensions: int, method: str = "multigrid") -> Case:
-    """One cold run, with its set-up."""
+    """One run in a new process, with its set-up."""
     peers: tuple[str, ...] = ("hypre-pfmg-rb", "hypre-pfmg", "hypre-smg")
     smg_wins: bool = family == "crossed" or (family, dimensions) == ("checker", 2)
     return Case(f"{method}-{dimensions}d-{family}", Workload(family, cells, dimensions), method,
@@ -75,6 +76,9 @@ MAIN: list[Case] = [
     multigrid("crossed", 128, 3),
     multigrid("checker", 128, 3),
 ]
+
+# A virtual machine may give idle memory back to its host, and then pays dearly to touch it again.
+AFTER_A_PAUSE: list[Case] = [replace(case, pause=4) for case in MAIN if case.repeats == 1]
 
 # 17 x 241, a prime, and a number with small factors.
 AWKWARD_SIZES: list[Case] = [

@@ -24,8 +24,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--section", action="append", choices=[*SECTIONS, "all"],
                         help="a table to make; may be repeated (default: peers)")
     parser.add_argument("-n", "--ranks", type=int, default=2, help="default: 2")
-    parser.add_argument("--rounds", type=int, default=3,
-                        help="alternate the solvers this often, and keep the best (default: 3)")
+    parser.add_argument("--rounds", type=int, default=2,
+                        help="alternate the solvers this often, and keep the best (default: 2)")
     parser.add_argument("--scale", type=float, default=1,
                         help="a factor on the unknowns; 0.001 is a quick trial")
     parser.add_argument("--json", type=pathlib.Path, metavar="FILE",

@@ -18,13 +18,21 @@ class Job:
     repeats: int
     with_setup: bool
     simd: str = ""  # a cap on the instruction set
+    pause: float = 0
 
     @staticmethod
     def of(case: Case, ranks: int, simd: str = "") -> "Job":
-        return Job(case.solver, case.workload, ranks, case.repeats, case.with_setup, simd)
+        return Job(case.solver, case.workload, ranks, case.repeats, case.with_setup, simd,
+                   case.pause)
 
     def by(self, solver: str) -> "Job":
         return replace(self, solver=solver)
+
+    @property
+    def launches(self) -> int:
+        """In a round. A single run pays for memory as the process before has left it, so on both
+        sides that is once another solver, and once its own."""
+        return 2 if self.repeats == 1 and self.pause == 0 else 1
 
     def __str__(self) -> str:
         return (f"{self.solver} on {self.workload.family} {self.workload}, "
@@ -35,7 +43,7 @@ class Job:
 class Outcome:
     """What linewise_bench prints, and the seconds that count for its job."""
     seconds: float = math.nan
-    slowest: float = math.nan  # the seconds of the worst round
+    slowest: float = math.nan  # the seconds of the worst process
     setup: float = math.nan
     solve: float = math.nan
     iterations: int = 0
@@ -65,6 +73,7 @@ class Outcome:
 
 
 def launch(program: str, job: Job, limit: float) -> Outcome:
+    time.sleep(job.pause)
     workload: Workload = job.workload
     command: list[str] = [str(word) for word in (
         "mpirun", "-n", job.ranks, program,
@@ -87,7 +96,8 @@ def run_all(program: str, jobs: list[Job], rounds: int) -> dict[Job, Outcome]:
     machine meets both sides of a ratio. A hypre solver stops once another has been faster."""
     best: dict[Job, Outcome] = {}
     for workload in dict.fromkeys(job.workload for job in jobs):
-        group: list[Job] = [job for job in dict.fromkeys(jobs) if job.workload == workload]
+        group: list[Job] = [job for job in dict.fromkeys(jobs) if job.workload == workload
+                            for _ in range(job.launches)]
         for job in group * rounds:
             limit: float = min((outcome.time for rival, outcome in best.items()
                                 if outcome.converged and rival.solver.startswith("hypre")

@@ -146,14 +146,17 @@ SECTIONS: dict[str, Section] = {
     "peers": Section(
         "Beside the peers",
         "The ratio is the fastest peer's time over ours. The `single` and `multigrid` cases "
-        "include the set-up. Each round starts a new process, in which a multigrid case runs once "
-        "and any other three times. The best counts, and \"slowest\" is our worst round. "
+        "include the set-up. In each round a multigrid case runs once in each of two new "
+        "processes, and any other three times in one. The best counts, and \"slowest\" is our "
+        "worst process. "
         "PFMG and SMG precondition hypre's CG; \">\" marks a run that was stopped once it was "
         "slower than another of them. \"Passes\" is our time over that of one in-place pass over "
         "as many numbers in memory. Memory is the peak, summed over the ranks. \"Difference\" is "
         "the relative distance of the two answers in the 2-norm, estimated from 64 random sums "
         "over all entries.",
         each(cases.MAIN, peer_row)),
+    "idle": Section("After the machine has idled", "Each process starts after a pause of 4 s.",
+                    each(cases.AFTER_A_PAUSE, peer_row)),
     "sizes": Section("Awkward sizes", "As above.", each(cases.AWKWARD_SIZES, peer_row)),
     "ranks": Section("Speed-up from one rank", "The pass over memory shows what the machine allows where bandwidth is all.",
                      each([cases.MEMORY_PASS, *cases.MAIN], rank_row)),

@@ -22,7 +22,7 @@ class PeerTable(unittest.TestCase):
         self.limits = {}
 
         def launch(_, job, limit):
-            self.limits[job.solver] = limit
+            self.limits.setdefault(job.solver, limit)
             return outcomes[job.solver.replace("-", "_")]
 
         self.context = tables.Context(2, 1, ["multigrid-2d-poisson"])

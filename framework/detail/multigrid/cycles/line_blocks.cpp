@@ -3,7 +3,6 @@
 #include <linewise/linesolvers/error.hpp>
 
 #include <algorithm>
-#include <cstring>
 #include <limits>
 #include <optional>
 #include <vector>
@@ -21,13 +20,11 @@ using Bands = std::array<ConstLineView, 3>;
 ConstLineView without_repeats(ConstFieldView values, Axis along) {
   bool repeats = true;
   for_each_run(values.count, [&](Index j, Index k) {
-    // Each run is compared with the first, or else each number with the one before.
-    const double* const run = &values(0, j, k);
-    const double* const model = &values(0, along == Axis::first ? 0 : j, 0);
-    const Index skipped = along == Axis::first ? 0 : 1;
-    const std::size_t bytes = (values.count.first - skipped) * sizeof(double);
-    repeats = repeats && *run == *model &&
-              std::memcmp(run + skipped, along == Axis::first ? model : run, bytes) == 0;
+    const std::span<const double> run = run_of(values, j, k);
+    // A run is a line, or else one row of all lines.
+    repeats = repeats &&
+              (along == Axis::first ? std::ranges::equal(run, run_of(values, 0, 0))
+                                    : std::ranges::count(run, values(0, j, 0)) == std::ssize(run));
   });
   ConstLineView band = values.lines_along(along);
   if (repeats) band.lines.stride = band.planes.stride = 0;
