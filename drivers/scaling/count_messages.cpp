@@ -17,14 +17,16 @@ struct Case {
   const char* method;
   int dimensions;
   Index cells;
+  bool keeps_z_whole = false;
 };
 
-constexpr std::array<Case, 6> cases{{{"separation", 2, 256},
+constexpr std::array<Case, 7> cases{{{"separation", 2, 256},
                                      {"adi", 2, 256},
                                      {"multigrid", 2, 256},
                                      {"separation", 3, 64},
                                      {"fourier-adi", 3, 64},
-                                     {"multigrid", 3, 64}}};
+                                     {"multigrid", 3, 64},
+                                     {"multigrid", 3, 64, true}}};
 
 // u is a product of bumps, which vanish on the boundary. Second differences are exact for a cubic.
 double bump(double x) { return x * (1 - x * x); }
@@ -41,18 +43,25 @@ bool solve(MPI_Comm comm, const Case& chosen) {
   const Problem problem{Grid(std::vector<GridAxis>(chosen.dimensions, {.cells = chosen.cells})),
                         {.source = source},
                         {.all = Dirichlet{}}};
+  const Communicator ranks(comm);
+  Decomposition split;
+  if (chosen.keeps_z_whole) {
+    std::array<int, 2> sides{};
+    MPI_Dims_create(ranks.size(), 2, sides.data());
+    split.process_grid = {sides[1], sides[0], 1};
+  }
   std::optional<EllipticSolver> solver;
   Result result;
   const Traffic set_up = busiest_in(
-      comm, [&] { solver.emplace(comm, problem, SolverOptions{.method = chosen.method}); });
+      comm, [&] { solver.emplace(comm, problem, SolverOptions{.method = chosen.method}, split); });
   const Traffic solving = busiest_in(comm, [&] { result = solver.value().solve(); });
   const double error = solver.value().error_against(exact).max;
 
-  const Communicator ranks(comm);
   if (ranks.rank() == 0) {
-    fmt::print("| {} | {}^{} | {} | {} | {:.0e} | {} | {} | {:.0f} |\n", chosen.method,
-               chosen.cells, chosen.dimensions, ranks.size(), result.iterations, error,
-               set_up.messages, solving.messages, solving.bytes / 1e3);
+    fmt::print("| {}{} | {}^{} | {} | {} | {:.0e} | {} | {} | {:.0f} |\n", chosen.method,
+               chosen.keeps_z_whole ? ", z whole" : "", chosen.cells, chosen.dimensions,
+               ranks.size(), result.iterations, error, set_up.messages, solving.messages,
+               solving.bytes / 1e3);
   }
   return result.converged() && error < 1e-8;
 }

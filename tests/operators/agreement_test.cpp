@@ -262,58 +262,34 @@ TEST(Agreement, WhicheverAxisTheProcessGridLeavesWhole) {
                   .max = {Flux{slope},
                           Robin{1.0, slope, array(2, {grid.points().first, grid.points().third})},
                           Neumann{2.0}}}}};
-      const std::vector<double> expected = dense_answer(problem).points;
-      EllipticSolver serial(MPI_COMM_SELF, problem, {.tolerance = 1e-12});
-      serial.solve();
-      for (const ProcessShape& shape : {ProcessShape{1, 2, 3}, {3, 1, 2}, {1, 1, 6}}) {
-        EXPECT_EQ(plan(comm, problem, {}, {6, shape}).choice.plan.process_grid, shape);
-        EllipticSolver solver(comm, problem, {.tolerance = 1e-12}, {shape});
+      const auto expect_agreement = [&](const Problem& given, const ProcessShape& shape,
+                                        const std::string& method) {
+        const MethodChoice choice = plan(comm, given, {}, {6, shape}).choice;
+        EXPECT_EQ(choice.plan.process_grid, shape);
+        EXPECT_EQ(choice.method, method);
+        EllipticSolver serial(MPI_COMM_SELF, given, {.tolerance = 1e-12});
+        serial.solve();
+        EllipticSolver solver(comm, given, {.tolerance = 1e-12}, {shape});
         EXPECT_TRUE(solver.solve().converged());
-        EXPECT_LT(relative_distance(gather(comm, solver, grid), expected), 1e-10);
+        EXPECT_LT(relative_distance(gather(comm, solver, grid), dense_answer(given).points), 1e-10);
         EXPECT_NEAR(solver.error_against(slope).l2, serial.error_against(slope).l2, 1e-9);
         detail::for_each_side([&](Side side) {
           EXPECT_NEAR(solver.boundary_flux()[side], serial.boundary_flux()[side], 1e-8);
         });
-      }
-    }
-  });
-}
-
-// Only x has a transform, so the axes must be turned for it, and the inputs with them.
-TEST(Agreement, PencilsAlongXGetATransformAlongIt) {
-  on_ranks({6}, [](MPI_Comm comm) {
-    for (const Layout layout : {Layout::vertex, Layout::cell}) {
-      const Grid grid({{.to = 2, .cells = 7},
-                       {.cells = 6, .map = [](double s) { return s * s; }},
-                       {.from = -1, .cells = 8}},
-                      layout);
-      std::vector<double> numbers(product(grid.points()));
-      for (std::size_t at = 0; at < numbers.size(); ++at) numbers[at] = 2 + std::sin(at);
-      const auto array = [&](int dimensions, const Counts& count) -> Values {
-        return GridArray::whole(dimensions, FieldView::packed(numbers.data(), count));
       };
-      const Values slope = [](double x, double y, double z) { return 2 + x + 3 * y * z * z; };
-      const Problem problem{
-          .grid = grid,
-          .equation = {.operator_name = "diffusion",
-                       .source = array(3, grid.points()),
-                       .conductivity = Values(
-                           [](double, double y, double z) { return 2 + std::sin(3 * y * z); })},
-          .boundary = {
-              .sides = {
-                  .min = {Dirichlet{slope}, Dirichlet{1.0}, Dirichlet{-1.0}},
-                  .max = {Flux{slope},
-                          Robin{1.0, 2.0, array(2, {grid.points().first, grid.points().third})},
-                          Neumann{2.0}}}}};
-      const ProcessShape pencils{1, 2, 3};
-      EXPECT_EQ(plan(comm, problem, {}, {6, pencils}).choice.method, "fourier-multigrid");
-      EllipticSolver serial(MPI_COMM_SELF, problem, {.tolerance = 1e-12});
-      EllipticSolver solver(comm, problem, {.tolerance = 1e-12}, {pencils});
-      EXPECT_TRUE(serial.solve().converged() && solver.solve().converged());
-      EXPECT_LT(relative_distance(gather(comm, solver, grid), dense_answer(problem).points), 1e-10);
-      detail::for_each_side([&](Side side) {
-        EXPECT_NEAR(solver.boundary_flux()[side], serial.boundary_flux()[side], 1e-8);
-      });
+      for (const ProcessShape& shape : {ProcessShape{1, 2, 3}, {3, 1, 2}, {1, 1, 6}}) {
+        expect_agreement(problem, shape, "multigrid");
+      }
+
+      // Now x has a transform, so the axes are turned for it, and the inputs with them.
+      Problem extruded = problem;
+      extruded.equation = {.operator_name = "diffusion",
+                           .source = array(3, grid.points()),
+                           .conductivity = Values(
+                               [](double, double y, double z) { return 2 + std::sin(3 * y * z); })};
+      extruded.boundary.sides.max.second =
+          Robin{1.0, 2.0, array(2, {grid.points().first, grid.points().third})};
+      expect_agreement(extruded, {1, 2, 3}, "fourier-multigrid");
     }
   });
 }
