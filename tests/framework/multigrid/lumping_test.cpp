@@ -19,7 +19,7 @@ mg::LevelOperator bilinear(MPI_Comm comm, double kx, double ky, bool symmetric) 
       if (i != 0 || j != 0) offsets.push_back({i, j, 0});
     }
   }
-  const mg::LevelOperator matrix(*mg::LevelGrid::finest(distribution), offsets, symmetric);
+  mg::LevelOperator matrix(*mg::LevelGrid::finest(distribution), offsets, symmetric);
   const auto stiffness = [](Index step) { return step == 0 ? 2.0 : -1.0; };
   const auto mass = [](Index step) { return step == 0 ? 4.0 / 6 : 1.0 / 6; };
   for (const mg::Offset& offset : offsets) {

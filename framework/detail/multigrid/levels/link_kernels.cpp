@@ -60,13 +60,13 @@ void path_kernel(LinkRun direct, std::span<const Detour> detours, std::span<doub
   const Index count = std::ssize(paths);
 #pragma omp simd
   for (Index i = 0; i < count; ++i) paths[i] = strength(direct, i);
-  for (const Detour& detour : detours) {
-    const auto [out, over, diagonal, back] = detour;
+  for (const Detour& given : detours) {
+    const Detour way = given;  // a copy, which no store to `paths` can change
 #pragma omp simd
     for (Index i = 0; i < count; ++i) {
       const double to_corner =
-          most(strength(diagonal, i), least(strength(out, i), strength(over, i)));
-      paths[i] = most(paths[i], least(to_corner, strength(back, i)));
+          most(strength(way.diagonal, i), least(strength(way.out, i), strength(way.over, i)));
+      paths[i] = most(paths[i], least(to_corner, strength(way.back, i)));
     }
   }
 }
