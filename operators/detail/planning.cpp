@@ -91,7 +91,12 @@ PlannedScheme plan_scheme(MPI_Comm comm, const Problem& problem, const SolverOpt
   const auto place = [&](const PlannedScheme& planned) -> const MethodEntry* {
     return tables.solvers.methods.find(planned.plan.choice.method);
   };
+  const MethodEntry* const fastest_allowed = options.method == "auto"
+                                                 ? tables.solvers.methods.entries().data()
+                                                 : tables.solvers.methods.find(options.method);
   for (const Axis last : whole_axes(problem.grid, shape)) {
+    // Each attempt surveys the coefficients again.
+    if (best && place(*best) == fastest_allowed) break;
     std::optional<PlannedScheme> other = attempt(AxisOrder(last));
     if (other && (!best || place(*other) < place(*best))) best = std::move(other);
   }

@@ -15,7 +15,7 @@ struct PlannedScheme {
 };
 
 /// Collective. Surveys the coefficients of at most `surveyed_rows` rows. The axes keep their order,
-/// unless no method then takes the process grid of `ranks`.
+/// unless another lets a faster method take the process grid of `ranks`.
 PlannedScheme plan_scheme(MPI_Comm comm, const Problem& problem, const SolverOptions& options,
                           RankRequest ranks, const Tables& tables, Index surveyed_rows);
 
