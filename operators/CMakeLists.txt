@@ -13,7 +13,7 @@ linewise_add_layer(operators
 
 # What is installed, and so promised. Every other header is private.
 linewise_public_headers(operators
-  boundary.hpp c/poisson.h elliptic_solver.hpp equation.hpp grid.hpp tpetra.hpp new_coefficients.hpp values.hpp)
+  boundary.hpp c/poisson.h elliptic_solver.hpp equation.hpp grid.hpp tpetra.hpp new_coefficients.hpp regions.hpp values.hpp)
 
 target_link_libraries(linewise_operators PUBLIC linewise::framework PRIVATE fmt::fmt)
 

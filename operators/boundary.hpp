@@ -7,6 +7,7 @@
 #include <optional>
 #include <utility>
 #include <variant>
+#include <vector>
 
 namespace linewise {
 
@@ -36,12 +37,20 @@ struct Periodic {};
 
 using Condition = std::variant<Dirichlet, Neumann, Flux, Robin, Periodic>;
 
+/// A condition on a part of a side, such as a contact on a wall.
+struct Patch {
+  Values where;         ///< not 0 at the points of the side that belong to it
+  Condition condition;  ///< of any kind but Periodic
+};
+
 /// A side takes its own condition, or else that of its axis, or else `all`. The side r = 0 takes
 /// none.
 struct Boundary {
   std::optional<Condition> all = {};
   PerAxis<std::optional<Condition>> axes = {};
   PerSide<std::optional<Condition>> sides = {};
+  /// At each point of a side the first patch that applies holds, or else the side's condition.
+  PerSide<std::vector<Patch>> patches = {};
 };
 
 }  // namespace linewise

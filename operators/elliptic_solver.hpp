@@ -8,6 +8,7 @@
 #include <linewise/operators/equation.hpp>
 #include <linewise/operators/grid.hpp>
 #include <linewise/operators/new_coefficients.hpp>
+#include <linewise/operators/regions.hpp>
 
 #include <memory>
 #include <optional>
@@ -20,6 +21,7 @@ struct Problem {
   Grid grid;
   Equation equation = {};
   Boundary boundary = {};
+  std::vector<Region> regions = {};
 };
 
 /// How the points of the grid are dealt to the ranks. What is left empty, linewise chooses.
@@ -125,6 +127,9 @@ class EllipticSolver {
 
   /// The integral of k du/dn over each side.
   PerSide<double> boundary_flux() const;
+
+  /// For each of the problem's regions, what flows from it into the rest; 0 for an inactive one.
+  std::vector<double> region_flux() const;
 
   /// The wall-clock seconds that this rank spent on discretising and on the last load.
   double assemble_seconds() const;

@@ -5,6 +5,7 @@
 
 #include <concepts>
 #include <functional>
+#include <span>
 #include <utility>
 #include <variant>
 #include <vector>
@@ -16,6 +17,10 @@ struct Function {
   std::function<double(double, double, double)> evaluate;
   /// The coordinates that it may depend on. Naming fewer saves work; it must be true.
   PerAxis<bool> varies = {true, true, true};
+  /// Optional, for a function that is slow to call: the same at many places at once. The lists of
+  /// the coordinates are as long as that of the values.
+  std::function<void(const PerAxis<std::span<const double>>&, std::span<double>)> evaluate_many =
+      {};
 };
 
 /// An array, indexed [first axis, second axis, third axis], that is read a part at a time.

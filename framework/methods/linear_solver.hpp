@@ -78,6 +78,8 @@ struct Result {
   /// The connected parts with no fixed value and no reaction. Each has its own shift, and mean 0;
   /// `source_shift` is the shift of largest magnitude.
   Index floating_parts = 0;
+  /// As `flux_error_estimate`, for each of the problem's regions. Empty from a LinearSolver.
+  std::vector<double> region_flux_error_estimate = {};
 
   bool converged() const {
     return status == Status::converged || status == Status::round_off ||
