@@ -65,6 +65,14 @@ class LineSolver {
   virtual void solve(LineView values) = 0;
 
   virtual LineDiagnostics diagnostics() const { return {}; }
+
+  /// `factor` and `solve` in one call, for matrices that serve one solve. It leaves the matrices as
+  /// they were, and no factors: the next `solve` needs a `factor` first. The built-in solvers
+  /// eliminate and solve in panels that stay in cache, which takes less time and memory.
+  virtual void solve_once(const LineMatrices& matrices, LineView values) {
+    factor(matrices);
+    solve(values);
+  }
 };
 
 using LineSolverFactory =
