@@ -38,7 +38,7 @@ struct Periodic {};
 using Condition = std::variant<Dirichlet, Neumann, Flux, Robin, Periodic>;
 
 /// A condition on a part of a side, such as a contact on a wall.
-struct Patch {
+struct SidePatch {
   Values where;         ///< not 0 at the points of the side that belong to it
   Condition condition;  ///< of any kind but Periodic
 };
@@ -50,7 +50,7 @@ struct Boundary {
   PerAxis<std::optional<Condition>> axes = {};
   PerSide<std::optional<Condition>> sides = {};
   /// At each point of a side the first patch that applies holds, or else the side's condition.
-  PerSide<std::vector<Patch>> patches = {};
+  PerSide<std::vector<SidePatch>> patches = {};
 };
 
 }  // namespace linewise
