@@ -74,12 +74,8 @@ ResidualNorms Balance::residual_norms() const {
           ratio(peaks(Peak::residual), peaks(Peak::magnitude))};
 }
 
-BalanceSurvey::BalanceSurvey(const DiscreteOperator& matrix, double gain)
-    : matrix_(matrix),
-      gain_(gain),
-      path_factor_(path_factor_of(matrix)),
-      high_(matrix.distribution()),
-      low_(matrix.distribution()) {
+BalanceSurvey::BalanceSurvey(const DiscreteOperator& matrix)
+    : matrix_(matrix), high_(matrix.distribution()), low_(matrix.distribution()) {
   const Box& block = matrix.distribution().block();
   collectively(matrix.distribution().comm(), [&] {
     for (const Axis axis : all_axes) {
@@ -92,6 +88,11 @@ BalanceSurvey::BalanceSurvey(const DiscreteOperator& matrix, double gain)
     for (const double root : root_volume_.first) inverse_root_.push_back(1 / root);
     rows_.resize(block.count.first);
   });
+}
+
+void BalanceSurvey::follow(double gain) {
+  gain_ = gain;
+  path_factor_ = path_factor_of(matrix_);
 }
 
 // Calls `visit(side, its values, the place in them, the place in the block)`.

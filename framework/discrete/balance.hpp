@@ -120,10 +120,11 @@ class BalanceSurvey {
  public:
   using RunVisitor = std::function<void(Index j, Index k, std::span<const RowBalance> rows)>;
 
-  /// The operator must outlive it. `gain` is that of its OperatorBounds.
-  BalanceSurvey(const DiscreteOperator& matrix, double gain);
+  /// The operator must outlive it.
+  explicit BalanceSurvey(const DiscreteOperator& matrix);
 
-  void set_gain(double gain) { gain_ = gain; }
+  /// Before any use, and after each change of the operator. `gain` is that of its OperatorBounds.
+  void follow(double gain);
 
   /// Two passes over u, and three reductions.
   Balance measure(const Load& load, const TwoParts& u);
@@ -146,8 +147,8 @@ class BalanceSurvey {
   void for_each_side_face(const Load& load, Visit visit) const;
 
   const DiscreteOperator& matrix_;
-  double gain_;
-  double path_factor_;
+  double gain_ = 0;
+  double path_factor_ = 1;
   StencilProduct high_;
   StencilProduct low_;
   PerAxis<std::vector<double>> root_volume_;  // of each share along an axis of the block

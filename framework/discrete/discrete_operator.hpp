@@ -50,7 +50,7 @@ class DiscreteOperator {
   const OperatorOutline& outline() const { return outline_; }
   const OperatorProperties& properties() const { return properties_; }
 
-  /// For the library itself: null unless the operator is symmetric and a link within it is 0.
+  /// For the library itself: null unless a link within the operator is 0, both ways.
   const detail::Parts* parts() const { return parts_.get(); }
 
   /// The coefficients at local indices (all, j, k). They stay valid until the next call.

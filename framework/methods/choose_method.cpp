@@ -39,10 +39,6 @@ const Entry* named_or_automatic(const Registry<Entry>& table, const std::string&
 
 // A method's plan, unless the method or the line solver has to refuse.
 std::variant<MethodPlan, Refusal> attempt(const MethodEntry& method, const Request& request) {
-  if (method.name == "fourier-multigrid" &&
-      request.options.coarsening == detail::aggregation_name) {
-    return Refusal{"aggregation does not coarsen harmonics"};
-  }
   std::variant<MethodPlan, Refusal> answer =
       method.plan(request.outline, request.ranks, request.options);
   const MethodPlan* const plan = std::get_if<MethodPlan>(&answer);

@@ -55,6 +55,23 @@ void note_parts(const Method& method, MethodChoice& choice, SolverOptions& runni
   }
 }
 
+// What a method is made for. It can follow new coefficients only while this stays the same.
+struct Purpose {
+  std::string method;
+  std::string line_solver;
+  std::string smoother;
+  std::string coarsening;
+  bool singular = false;
+  bool negative_reaction = false;
+
+  bool operator==(const Purpose&) const = default;
+};
+
+Purpose purpose_of(const MethodChoice& choice, const OperatorProperties& properties) {
+  return {choice.method,     choice.line_solver,  choice.smoother,
+          choice.coarsening, properties.singular, properties.negative_reaction};
+}
+
 // Collective. In a direct solve an overflow spreads everywhere, so a look at one entry finds it.
 bool has_overflowed(MPI_Comm comm, ConstFieldView u) {
   return !detail::on_all_ranks(comm, product(u.count) == 0 || std::isfinite(*u.data));
@@ -72,22 +89,41 @@ struct LinearSolver::State {
   State(const DiscreteOperator& matrix, const SolverOptions& options, SolverTables given_tables)
       : tables(std::move(given_tables)),
         asked(options),
-        properties(matrix.properties()),
-        has_parts(matrix.parts() != nullptr),
         attempt{matrix, tables, asked, running},
         bounds(detail::find_bounds(matrix)),
         refinement(matrix, bounds, {options.tolerance, options.max_iterations}),
         direct(matrix, bounds, options) {}
 
+  // Collective, in the scope of `in_step`.
+  void follow(const DiscreteOperator& matrix) {
+    bounds = detail::find_bounds(matrix);
+    refinement.update(bounds);
+    direct.update(bounds);
+  }
+
+  // What the method of `choice` is built from.
+  MethodSetting setting_for(const std::shared_ptr<const DiscreteOperator>& matrix,
+                            const MethodChoice& choice) const {
+    const LineSolverEntry& lines = tables.line_solvers.at(choice.line_solver);
+    MethodSetting setting{
+        matrix, running, lines,
+        lines.toeplitz_only ? tables.line_solvers.at("dichotomy-general") : lines};
+    if (choice.smoother.empty()) return setting;
+    setting.smoother = tables.smoothers.at(choice.smoother);
+    if (choice.smoother != detail::point_smoother) setting.options.smoother = choice.smoother;
+    setting.coarsening = tables.coarsenings.at(choice.coarsening);
+    return setting;
+  }
+
   SolverTables tables;
   SolverOptions asked;
   SolverOptions running;
-  OperatorProperties properties;  // for which the storage was made
-  bool has_parts;
   detail::Attempt attempt;
   detail::OperatorBounds bounds;
   detail::Refinement refinement;
   detail::DirectSolve direct;
+  Purpose purpose;                 // of the last method that was made
+  std::shared_ptr<Method> former;  // that method, while it waits for new coefficients
 };
 
 LinearSolver::LinearSolver(std::shared_ptr<const DiscreteOperator> matrix,
@@ -117,37 +153,36 @@ const Communicator& LinearSolver::ranks() const {
   return matrix_->distribution().process_grid().communicator();
 }
 
-// Chooses the method that `options` stand for, and sets it up. The last one stays if that fails.
+// Chooses the method that `given` stands for, and sets it up. The one in use stays if that fails.
 void LinearSolver::adopt(const SolverOptions& given) {
   const detail::Stopwatch watch(result_.seconds.setup);
+  State& state = *state_;
+  std::shared_ptr<Method> method = std::move(state.former);
   const SolverOptions options = detail::suited_to_medium(*matrix_, given);
-  const SolverTables& tables = state_->tables;
   MethodChoice choice = choose_method(
       matrix_->outline(), {ranks().size(), matrix_->distribution().process_grid().shape()}, options,
-      tables);
+      state.tables);
   detail::require_suited_to_medium(*matrix_, choice);
-  SolverOptions& running = state_->running = options;
+  SolverOptions& running = state.running = options;
   running.method = choice.method;
   running.line_solver = choice.line_solver;
   if (!choice.coarsening.empty()) running.coarsening = choice.coarsening;
-  const LineSolverEntry& lines = tables.line_solvers.at(choice.line_solver);
-  MethodSetting setting{matrix_, running, lines,
-                        lines.toeplitz_only ? tables.line_solvers.at("dichotomy-general") : lines};
-  const bool aggregates = choice.coarsening == detail::aggregation_name;
-  if (!choice.smoother.empty()) {
-    setting.smoother = tables.smoothers.at(choice.smoother);
-    if (choice.smoother != detail::point_smoother) setting.options.smoother = choice.smoother;
-    setting.coarsening = tables.coarsenings.at(setting.options.coarsening = choice.coarsening);
+  Purpose purpose = purpose_of(choice, matrix_->properties());
+  const MethodSetting setting = state.setting_for(matrix_, choice);
+  detail::checkpoint(ranks().handle());
+  if (!(method && purpose == state.purpose && method->update())) {
+    method.reset();  // it holds most of the storage
+    detail::checkpoint(ranks().handle());
+    method = state.tables.methods.at(choice.method).create(setting);
+    detail::checkpoint(ranks().handle());
+    method->set_up();
   }
-  detail::checkpoint(ranks().handle());
-  std::shared_ptr<Method> method = tables.methods.at(choice.method).create(setting);
-  detail::checkpoint(ranks().handle());
-  method->set_up();
   note_parts(*method, choice, running);
   detail::checkpoint(ranks().handle());
+  state.refinement.forget_method(choice.coarsening == detail::aggregation_name);
+  state.purpose = std::move(purpose);
   method_ = std::move(method);
   choice_ = std::move(choice);
-  state_->refinement.forget_method(aggregates);
 }
 
 // Rounding can make a coarse level of multigrid, or a range of cyclic reduction, singular where the
@@ -157,8 +192,8 @@ void LinearSolver::adopt_or_next(const SolverOptions& options) {
     detail::in_step(ranks(), [&] { adopt(options); });
   } catch (const InputError& error) {
     const bool broke_down = error.subject() == "tridiagonal" || error.subject() == "equation";
-    const bool has_subproblems =
-        detail::has_cycles(state_->running) || state_->running.method == "cyclic-reduction";
+    const MethodEntry* const entry = state_->tables.methods.find(state_->running.method);
+    const bool has_subproblems = entry != nullptr && entry->has_subproblems;
     if (error.subject() == "tridiagonal" && !has_subproblems && !detail::has_flow(*matrix_) &&
         matrix_->properties().negative_reaction) {
       throw InputError(
@@ -194,48 +229,26 @@ void LinearSolver::set_up() {
 }
 
 void LinearSolver::update(const std::shared_ptr<const DiscreteOperator>& matrix) {
-  if (matrix == matrix_ && follows_in_place()) return;
-  // What a method keeps is most of the storage, so the old one goes first.
-  method_.reset();
-  *this = LinearSolver(matrix, state_->asked, state_->tables);
-}
-
-bool LinearSolver::follows_in_place() {
+  if (matrix != matrix_ || !method_) {
+    method_ = state_->former = nullptr;  // they hold most of the storage
+    *this = LinearSolver(matrix, state_->asked, state_->tables);
+    return;
+  }
   const HeldExceptions held;
-  const OperatorProperties& now = matrix_->properties();
-  const bool has_parts = state_->has_parts || matrix_->parts() != nullptr;
-  if (!method_ || has_parts || now.singular != state_->properties.singular ||
-      now.negative_reaction != state_->properties.negative_reaction) {
-    return false;
-  }
+  state_->former = std::move(method_);
   result_.seconds.setup = 0;
-  const detail::Stopwatch watch(result_.seconds.setup);
-  try {
-    return detail::in_step(ranks(), [&] {
-      const SolverOptions options = result_.fallback.empty()
-                                        ? detail::suited_to_medium(*matrix_, state_->asked)
-                                        : state_->running;
-      const MethodChoice choice = choose_method(
-          matrix_->outline(), {ranks().size(), matrix_->distribution().process_grid().shape()},
-          options, state_->tables);
-      const bool aggregates = choice.coarsening == detail::aggregation_name;
-      if (choice.method != choice_.method || choice.line_solver != choice_.line_solver ||
-          aggregates != (choice_.coarsening == detail::aggregation_name)) {
-        return false;
-      }
-      detail::checkpoint(ranks().handle());
-      state_->bounds = detail::find_bounds(*matrix_);
-      state_->refinement.update(state_->bounds);
-      state_->refinement.forget_method(aggregates);
-      state_->direct.update(state_->bounds);
-      detail::checkpoint(ranks().handle());
-      if (!method_->update()) return false;
-      note_parts(*method_, choice_, state_->running);
-      return true;
-    });
-  } catch (const InputError&) {
-    return false;  // a new solver will fall back, or say what is wrong
+  detail::in_step(ranks(), [&] {
+    const detail::Stopwatch watch(result_.seconds.setup);
+    state_->follow(*matrix_);
+  });
+  if (!result_.fallback.empty()) {
+    try {
+      return detail::in_step(ranks(), [&] { adopt(SolverOptions(state_->running)); });
+    } catch (const InputError&) {
+      result_.fallback.clear();  // it applies no more
+    }
   }
+  adopt_or_next(state_->asked);
 }
 
 const Result& LinearSolver::solve(ConstFieldView f, FieldView u, Start start) {

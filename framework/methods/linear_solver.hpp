@@ -103,9 +103,9 @@ class LinearSolver {
   /// Repeats the set-up in the same storage, for timing it.
   void set_up();
 
-  /// Follows a change of coefficients. If `matrix` is the same operator, updated in place, and
-  /// still calls for the same method, its storage is reused. A method that "auto" has fallen back
-  /// to is kept as long as it applies.
+  /// Follows a change of coefficients. If `matrix` is the same operator, updated in place, the
+  /// solver keeps its storage, and so does the method if it is still the choice. A method that
+  /// "auto" has fallen back to is kept as long as it applies.
   void update(const std::shared_ptr<const DiscreteOperator>& matrix);
 
   /// `f` and `u` are distinct, packed blocks. The solution of a singular problem has a
@@ -127,7 +127,6 @@ class LinearSolver {
 
   const Communicator& ranks() const;
   void solve_in_full(const detail::Load& load, FieldView u, Start start, bool has_solution);
-  bool follows_in_place();
   void adopt(const SolverOptions& given);
   void adopt_or_next(const SolverOptions& options);
   void fall_back(const SolverOptions& next, const std::string& failure);

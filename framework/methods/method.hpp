@@ -136,6 +136,11 @@ struct MethodEntry {
       plan;
   /// Collective. The operator is distributed over a process grid that `plan` accepts.
   std::function<std::unique_ptr<Method>(const MethodSetting&)> create;
+  /// Whether it solves smaller problems, which rounding can make singular where the operator is
+  /// not. If its set-up then breaks down, "auto" goes on to another method.
+  bool has_subproblems = false;
+  /// Whether it relies on `OperatorOutline::extrusion`, which an update must then find again.
+  bool needs_extrusion = false;
 };
 
 using MethodRegistry = Registry<MethodEntry>;

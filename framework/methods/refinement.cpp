@@ -421,21 +421,25 @@ class Refinement::Solve {
 
 Refinement::Refinement(const DiscreteOperator& matrix, const OperatorBounds& bounds,
                        const Goal& goal)
-    : matrix_(matrix), goal_(goal), bounds_(bounds), survey_(matrix, bounds_.gain) {
-  const Counts& count = matrix.distribution().block().count;
-  collectively(matrix.distribution().comm(), [&] {
-    if (matrix.parts() != nullptr) parted_.emplace(matrix);
-    if (matrix.properties().singular && !parted_) compatible_ = Field(count);
-    defect_ = Field(count);
-    low_ = Field(count);
-    if (has_flow(matrix) && bounds_.is_m_matrix) residence_.emplace(matrix, survey_);
-  });
+    : matrix_(matrix), goal_(goal), survey_(matrix) {
+  collectively(matrix.distribution().comm(), [&] { update(bounds); });
 }
 
 void Refinement::update(const OperatorBounds& bounds) {
+  const auto provide = [&](Field& field) {
+    if (field.view().data == nullptr) field = Field(matrix_.distribution().block().count);
+  };
   bounds_ = bounds;
-  survey_.set_gain(bounds.gain);
+  survey_.follow(bounds.gain);
   has_low_ = false;
+  provide(defect_);
+  provide(low_);
+  if (matrix_.parts() == nullptr) {
+    parted_.reset();
+    if (matrix_.properties().singular) provide(compatible_);
+  } else if (!parted_) {
+    parted_.emplace(matrix_);
+  }
   if (!has_flow(matrix_) || !bounds_.is_m_matrix) return residence_.reset();
   residence_ ? residence_->update() : void(residence_.emplace(matrix_, survey_));
 }

@@ -11,7 +11,7 @@
 
 namespace linewise::detail {
 
-/// Every call is collective, and only the constructor allocates.
+/// Every call is collective, and only the constructor and `update` allocate.
 class Refinement {
  public:
   /// The operator must outlive it.
@@ -27,7 +27,8 @@ class Refinement {
   /// Fills `result`, which was empty.
   Ending solve(Method& method, const Task& task, Load load, FieldView u, Result& result);
 
-  /// The operator has new coefficients, and the same properties. `forget_method` must follow.
+  /// The operator has new coefficients. It throws on this rank alone, and `forget_method` must
+  /// follow.
   void update(const OperatorBounds& bounds);
 
   /// For a solve that has gone another way.

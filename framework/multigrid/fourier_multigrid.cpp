@@ -6,6 +6,7 @@
 #include <linewise/framework/krylov/krylov_solver.hpp>
 #include <linewise/framework/methods/builtin.hpp>
 #include <linewise/framework/methods/fallback.hpp>
+#include <linewise/framework/methods/media.hpp>
 #include <linewise/framework/multigrid/plan.hpp>
 #include <linewise/framework/multigrid/preconditioner.hpp>
 #include <linewise/framework/transforms/axis_transform.hpp>
@@ -129,6 +130,14 @@ class FourierMultigrid final : public Method {
     workspace_.renew([&] { set_up_harmonics(); });
   }
 
+  bool update() override {
+    const UniformAxis next = std::get<UniformAxis>(find_transform(matrix_->outline()));
+    if (!axis_.has_harmonics_of(next)) return false;
+    axis_ = next;
+    set_up();
+    return true;
+  }
+
   const History& solve(ConstFieldView f, FieldView u, const Goal& goal) override {
     transform_.forward(f, u);
     history_.status = Status::converged;
@@ -206,6 +215,9 @@ class FourierMultigrid final : public Method {
 
 std::variant<MethodPlan, Refusal> plan(const OperatorOutline& outline, const RankRequest& ranks,
                                        const SolverOptions& options) {
+  if (options.coarsening == aggregation_name) {
+    return Refusal{"aggregation does not coarsen harmonics"};
+  }
   const std::variant<UniformAxis, NoTransform> axis = find_transform(outline);
   if (const NoTransform* const obstacle = std::get_if<NoTransform>(&axis)) {
     return Refusal{obstacle->reason};
@@ -216,14 +228,16 @@ std::variant<MethodPlan, Refusal> plan(const OperatorOutline& outline, const Ran
 }  // namespace
 
 MethodEntry fourier_multigrid_method() {
-  return {.name = "fourier-multigrid",
-          .description =
-              "3D, coefficients free in x and y: a transform along z, then multigrid on each "
-              "harmonic",
-          .plan = plan,
-          .create = [](const MethodSetting& setting) {
-            return std::make_unique<FourierMultigrid>(setting);
-          }};
+  return {
+      .name = "fourier-multigrid",
+      .description =
+          "3D, coefficients free in x and y: a transform along z, then multigrid on each "
+          "harmonic",
+      .plan = plan,
+      .create =
+          [](const MethodSetting& setting) { return std::make_unique<FourierMultigrid>(setting); },
+      .has_subproblems = true,
+      .needs_extrusion = true};
 }
 
 }  // namespace linewise::detail

@@ -68,7 +68,8 @@ MethodEntry multigrid_method() {
             if (setting.coarsening.name == aggregation_name)
               return aggregation::make_method(setting);
             return std::make_unique<Multigrid>(setting);
-          }};
+          },
+          .has_subproblems = true};
 }
 
 }  // namespace linewise::detail

@@ -162,9 +162,12 @@ std::unique_ptr<Method> make_cyclic_reduction(const MethodSetting& setting,
 }
 
 MethodEntry cyclic_reduction_method() {
-  return {"cyclic-reduction",
-          "direct: separable operators with two or three axes that have no transform", plan,
-          create};
+  return {
+      .name = "cyclic-reduction",
+      .description = "direct: separable operators with two or three axes that have no transform",
+      .plan = plan,
+      .create = create,
+      .has_subproblems = true};
 }
 
 }  // namespace linewise::detail

@@ -31,6 +31,7 @@ struct EllipticSolver::State : detail::Discretisation {
         block(order().outward(domain.block)),
         equation(std::move(given)),
         operators(tables.operators),
+        methods(tables.solvers.methods),
         discretise_seconds(seconds),
         right_hand_side(detail::make_collectively<detail::RightHandSide>(comm(), *scheme, domain,
                                                                          matrix->parts())),
@@ -108,6 +109,7 @@ struct EllipticSolver::State : detail::Discretisation {
   Box block;  // in the caller's order of the axes
   Equation equation;
   OperatorRegistry operators;
+  MethodRegistry methods;
   double discretise_seconds;
   double load_seconds = 0;
   std::unique_ptr<detail::RightHandSide> right_hand_side;

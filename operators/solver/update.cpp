@@ -96,7 +96,7 @@ void EllipticSolver::State::take(const NewCoefficients& changes) {
 // The structure is searched for only if the method relies on it, or may have before a refusal.
 OperatorOutline EllipticSolver::State::find_outline(bool after_refusal) const {
   if (after_refusal || matrix->outline().separable ||
-      solver->choice().method.starts_with("fourier")) {
+      methods.at(solver->choice().method).needs_extrusion) {
     return detail::find_outline(comm(), *scheme, std::numeric_limits<Index>::max());
   }
   OperatorOutline outline = matrix->outline();
