@@ -27,7 +27,7 @@ string(REGEX REPLACE "[][+.*?^$()|]" "\\\\\\0" source_dir "${PROJECT_SOURCE_DIR}
 string(REGEX REPLACE "[][+.*?^$()|]" "\\\\\\0" binary_dir "${PROJECT_BINARY_DIR}")
 set(CPACK_SOURCE_IGNORE_FILES
     "^${binary_dir}/" "^${source_dir}/(\\.git|\\.cache|build[^/]*)(/|$)" "/__pycache__/"
-    "^${source_dir}/[^/]*\\.(npy|h5|vtr|vts|csv|png|svg)$"
+    "^${source_dir}/[^/]*\\.(npy|h5|vtr|vts|tif|csv|png|svg)$"
     "^${source_dir}/(report|CMakeUserPresets)\\.json$")
 
 include(CPack)

@@ -1,5 +1,7 @@
 #include <linewise/drivers/command/machine/memory.hpp>
 #include <linewise/drivers/command/report/summary.hpp>
+#include <linewise/drivers/io/files/formats.hpp>
+#include <linewise/drivers/io/files/read/read_array.hpp>
 #include <linewise/linesolvers/simd.hpp>
 
 #include <fmt/format.h>
@@ -19,6 +21,7 @@ std::string line(std::string_view label, const std::string& text) {
 std::string plan_lines(const Deck& deck, const Forecast& plan, const std::string& remark) {
   std::string text = one_line(deck.title) + "\n";
   text += line("problem", plan.problem + ", " + counted(plan.unknowns, "unknown"));
+  if (std::ranges::any_of(deck.inputs, is_tiff, &NamedFile::path)) text += line("TIFF", tiff_axes);
   text += line("method", plan.method + (plan.why.empty() ? "" : " (auto: " + plan.why + ")"));
   if (!remark.empty()) text += line("", remark);
   text += line("line solver", fmt::format("{}, with {} vectors", plan.line_solver, simd_target()));

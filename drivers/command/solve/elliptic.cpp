@@ -1,5 +1,6 @@
 #include <linewise/drivers/command/machine/kokkos.hpp>
 #include <linewise/drivers/command/solve/deck_solver.hpp>
+#include <linewise/drivers/io/files/point_arrays.hpp>
 #include <linewise/operators/tpetra.hpp>
 
 #include <fmt/format.h>
@@ -72,7 +73,8 @@ class EllipticDeckSolver : public DeckSolver {
   DistributedSolution solution() override {
     collectively(comm_, [&] { points_ = Field(solver_.block().count); });
     solver_.copy_solution(points_.view());
-    return {comm_, deck_.problem.grid, solver_.block(), points_.view()};
+    return {comm_, deck_.problem.grid, solver_.block(), points_.view(),
+            conductivity_at_points(deck_.problem)};
   }
 
   ErrorNorms error_against(const Values& reference) override {

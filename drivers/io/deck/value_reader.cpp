@@ -16,8 +16,9 @@ namespace {
 
 bool looks_like_file(std::string_view text) {
   const std::string name = lower_case(text);
-  return std::ranges::any_of(std::array{".npy", ".txt", ".csv", ".dat", ".h5", ".vtr"},
-                             [&](const char* extension) { return name.ends_with(extension); });
+  return std::ranges::any_of(
+      std::array{".npy", ".txt", ".csv", ".dat", ".h5", ".vtr", ".tif", ".tiff"},
+      [&](const char* extension) { return name.ends_with(extension); });
 }
 
 Values read_formula(const Entry& entry, const Scope& scope, std::string_view wanted) {

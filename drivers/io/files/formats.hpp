@@ -22,6 +22,13 @@ inline constexpr const char* without_hdf5 =
     "this build has no HDF5; use .npy, or install parallel HDF5 (libhdf5-openmpi-dev) and build "
     "again";
 
+inline constexpr const char* without_tiff =
+    "this build has no libtiff; save the image as .npy, or install libtiff 4.5 or later "
+    "(libtiff-dev) and build again";
+
+/// How a TIFF file is indexed, in words for its user.
+inline constexpr const char* tiff_axes = "x is the column, y the row and z the page";
+
 inline void require_known_format(long long version) {
   if (version <= format_version) return;
   throw InputError("", "the file has format " + std::to_string(version) +

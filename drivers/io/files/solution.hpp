@@ -3,10 +3,13 @@
 
 #include <linewise/framework/grid/field_view.hpp>
 #include <linewise/operators/grid.hpp>
+#include <linewise/operators/values.hpp>
 
 #include <mpi.h>
 
+#include <optional>
 #include <variant>
+#include <vector>
 
 namespace linewise {
 
@@ -22,6 +25,11 @@ struct DistributedSolution {
   std::variant<Grid, SeriesShape> domain;
   Box block;              ///< this rank's entries; `count.third` is 1 unless the grid is 3D
   ConstFieldView values;  ///< of the counts of `block`, with any strides
+  /// At the points: none, one for all axes, or one for each. VTK files carry it, unless it is
+  /// distributed.
+  std::vector<GridArray> conductivity = {};
+  /// At the points: a number for each region, which pictures outline. A rank reads its own block.
+  std::optional<GridArray> regions = {};
 
   /// The grid, or null for a tridiagonal result.
   const Grid* grid() const { return std::get_if<Grid>(&domain); }

@@ -20,7 +20,8 @@ constexpr double squeezed_aspect = 2.5;  // at which a thinner one is drawn
 // Nine steps of viridis, the colour map of van der Walt, Smith and Firing (CC0).
 constexpr std::array<Colour, 9> colour_steps{0x440154, 0x472D7B, 0x3B528B, 0x2C728E, 0x21918C,
                                              0x28AE80, 0x5EC962, 0xADDC30, 0xFDE725};
-constexpr Colour no_value = 0xFFFFFF;  // blank, as the page is
+constexpr Colour no_value = 0xFFFFFF;     // blank, as the page is
+constexpr Colour region_edge = 0xE8384F;  // stands out from both, and from the whole map
 
 Colour colour_at(double fraction) {
   const double place = std::clamp(fraction, 0.0, 1.0) * (colour_steps.size() - 1);
@@ -64,17 +65,17 @@ class SampledAxis {
   std::vector<double> lines_;
 };
 
-// The first two axes of a grid, as a region of the plane.
-class Region {
+// The first two axes of a grid, as a part of the plane.
+class Domain {
  public:
-  explicit Region(const Grid& grid)
+  explicit Domain(const Grid& grid)
       : polar_(grid.geometry() == Geometry::cylindrical),
         first_(extent(grid, Axis::first)),
         second_(extent(grid, Axis::second)) {}
 
   bool polar() const { return polar_; }
 
-  // A closed line through points of the plane: a polar region has an arc out and an arc back.
+  // A closed line through points of the plane: a polar domain has an arc out and an arc back.
   std::vector<std::array<double, 2>> outline() const {
     const int steps = polar_ ? 360 : 1;
     std::vector<std::array<double, 2>> points;
@@ -110,10 +111,10 @@ struct FittedChart {
   bool to_scale;
 };
 
-FittedChart fit_chart(const Rectangle& room, const Grid& grid, const Region& region) {
+FittedChart fit_chart(const Rectangle& room, const Grid& grid, const Domain& domain) {
   ValueRange xs;
   ValueRange ys;
-  for (const auto& [x, y] : region.outline()) {
+  for (const auto& [x, y] : domain.outline()) {
     xs.include(x);
     ys.include(y);
   }
@@ -126,10 +127,10 @@ FittedChart fit_chart(const Rectangle& room, const Grid& grid, const Region& reg
                         room.top + (room.height - height) / 2, width, height};
   return {
       {frame,
-       linear_scale(xs.least, xs.greatest, region.polar() ? "r cos \u03B8" : grid.name(Axis::first),
+       linear_scale(xs.least, xs.greatest, domain.polar() ? "r cos \u03B8" : grid.name(Axis::first),
                     std::max(width / 60, 2.0)),
        linear_scale(ys.least, ys.greatest,
-                    region.polar() ? "r sin \u03B8" : grid.name(Axis::second),
+                    domain.polar() ? "r sin \u03B8" : grid.name(Axis::second),
                     std::max(height / 45, 4.0))},
       to_scale};
 }
@@ -179,8 +180,8 @@ void draw_colour_bar(Canvas& canvas, const Rectangle& bar, const Scale& scale) {
 
 void draw_field(Canvas& canvas, const Rectangle& room, const Grid& grid,
                 const SliceSample& sample) {
-  const Region region(grid);
-  const FittedChart fitted = fit_chart(room, grid, region);
+  const Domain domain(grid);
+  const FittedChart fitted = fit_chart(room, grid, domain);
   const Chart& chart = fitted.chart;
   const double bar_height = std::max(chart.frame.height, room.height / 2);
   const ValueRange range = sample.range.empty() ? ValueRange{0, 0} : sample.range;
@@ -188,13 +189,31 @@ void draw_field(Canvas& canvas, const Rectangle& room, const Grid& grid,
 
   const SampledAxis first(grid, Axis::first, sample.along_first);
   const SampledAxis second(grid, Axis::second, sample.along_second);
-  for (const auto& [x, y] : region.outline()) cairo_line_to(canvas.cairo(), chart.x(x), chart.y(y));
-  fill_with_image(canvas, chart.frame, [&](double right, double up) {
+  for (const auto& [x, y] : domain.outline()) cairo_line_to(canvas.cairo(), chart.x(x), chart.y(y));
+  const auto place_of = [&](double right, double up) -> std::array<SampledAxis::Place, 2> {
     const std::array<double, 2> at =
-        region.coordinates(std::lerp(chart.horizontal.from, chart.horizontal.to, right),
+        domain.coordinates(std::lerp(chart.horizontal.from, chart.horizontal.to, right),
                            std::lerp(chart.vertical.from, chart.vertical.to, up));
-    const SampledAxis::Place i = first.find(at[0]);
-    const SampledAxis::Place j = second.find(at[1]);
+    return {first.find(at[0]), second.find(at[1])};
+  };
+  const auto nearest = [&](const std::array<SampledAxis::Place, 2>& place) -> std::size_t {
+    return place[1].nearest() * sample.along_first.size() + place[0].nearest();
+  };
+  const auto region_at = [&](double right, double up) -> double {
+    return sample.regions[nearest(place_of(right, up))];
+  };
+  // A pixel is on an edge if the pixels on its two sides lie in different regions.
+  const auto on_an_edge = [&](double right, double up) -> bool {
+    const double across = 1 / (chart.frame.width * Canvas::pixels_per_unit);
+    const double down = 1 / (chart.frame.height * Canvas::pixels_per_unit);
+    return region_at(right - across, up) != region_at(right + across, up) ||
+           region_at(right, up - down) != region_at(right, up + down);
+  };
+  fill_with_image(canvas, chart.frame, [&](double right, double up) {
+    if (!sample.regions.empty() && on_an_edge(right, up)) return region_edge;
+    const std::array<SampledAxis::Place, 2> place = place_of(right, up);
+    const SampledAxis::Place& i = place[0];
+    const SampledAxis::Place& j = place[1];
     const auto along_first = [&](std::size_t row) {
       const double* values = &sample.values[row * sample.along_first.size()];
       return values[i.below] + i.weight * (values[i.above] - values[i.below]);
@@ -202,9 +221,7 @@ void draw_field(Canvas& canvas, const Rectangle& room, const Grid& grid,
     const double value =
         along_first(j.below) + j.weight * (along_first(j.above) - along_first(j.below));
     // Beside an inactive point there is nothing to blend with.
-    const double shown = std::isnan(value)
-                             ? sample.values[j.nearest() * sample.along_first.size() + i.nearest()]
-                             : value;
+    const double shown = std::isnan(value) ? sample.values[nearest(place)] : value;
     return ValueRange::holds(shown) ? colour_at(colours.fraction(shown)) : no_value;
   });
 

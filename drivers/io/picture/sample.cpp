@@ -1,4 +1,6 @@
 #include <linewise/drivers/io/picture/sample.hpp>
+#include <linewise/linesolvers/error.hpp>
+#include <linewise/operators/sampling/boxes.hpp>
 
 #include <span>
 
@@ -41,6 +43,20 @@ bool covers(const Box& block, Axis axis, Index i) {
   return i >= block.begin[axis] && i < block.end(axis);
 }
 
+// Collective, and right on rank 0. `mine` is this rank's part of the layer, and may be empty.
+std::vector<double> gather_samples(MPI_Comm comm, const SliceSample& sample,
+                                   const detail::ConstPlacedView& mine) {
+  std::vector<double> values;
+  for (const Index j : sample.along_second) {
+    for (const Index i : sample.along_first) {
+      const Indices at{i, j, sample.layer};
+      values.push_back(detail::contains(mine.box, at) ? mine[at] : 0);
+    }
+  }
+  reduce_on_rank_zero(comm, values, MPI_SUM);
+  return values;
+}
+
 }  // namespace
 
 SliceSample sample_slice(const DistributedSolution& solution, const Grid& grid) {
@@ -49,22 +65,20 @@ SliceSample sample_slice(const DistributedSolution& solution, const Grid& grid) 
                      grid.points().third / 2,
                      {},
                      {}};
-  sample.values.resize(sample.along_first.size() * sample.along_second.size());
-  const Box& block = solution.block;
-  if (covers(block, Axis::third, sample.layer)) {
-    const Index k = sample.layer - block.begin.third;
-    for_each_index({{0, 0, k}, {block.count.first, block.count.second, 1}},
-                   [&](const Indices& at) { sample.range.include(solution.values[at]); });
-    auto value = sample.values.begin();
-    for (const Index j : sample.along_second) {
-      for (const Index i : sample.along_first) {
-        const bool mine = covers(block, Axis::first, i) && covers(block, Axis::second, j);
-        *value++ = mine ? solution.values(i - block.begin.first, j - block.begin.second, k) : 0;
-      }
-    }
-  }
-  reduce_on_rank_zero(solution.comm, sample.values, MPI_SUM);
+  const detail::ConstPlacedView u{solution.block, solution.values};
+  const Box layer = detail::intersection(u.box, detail::layer_of(u.box, Axis::third, sample.layer));
+  sample.values = gather_samples(solution.comm, sample, u);
+  for_each_index(layer, [&](const Indices& at) { sample.range.include(u[at]); });
   unite_on_rank_zero(solution.comm, {&sample.range, 1});
+  if (solution.regions) {
+    detail::Patch regions;
+    collectively(solution.comm, [&] {
+      if (layer.size() == 0) return;
+      regions = detail::Patch(layer);
+      solution.regions->read(layer, regions.view().values);
+    });
+    sample.regions = gather_samples(solution.comm, sample, regions.view());
+  }
   return sample;
 }
 

@@ -30,8 +30,9 @@ struct SliceSample {
   std::vector<Index> along_first;  ///< rising indices, with both ends of the axis
   std::vector<Index> along_second;
   Index layer = 0;
-  std::vector<double> values;  ///< the first axis fastest
-  ValueRange range;            ///< of the whole layer
+  std::vector<double> values;        ///< the first axis fastest
+  ValueRange range;                  ///< of the whole layer
+  std::vector<double> regions = {};  ///< as `values`, or empty if there are none
 };
 
 /// One system of a tridiagonal result. Its rows are taken in runs, so that no peak is missed.

@@ -3,6 +3,7 @@
 //     array_tool write FOLDER            writes each sample solution in each format
 //     array_tool print FILE[@DATASET]... prints a line for each: the shape and entries, or the
 //     error
+//     array_tool last FILE               prints the last entry, and reads no other
 #include <linewise/drivers/io/files/read/read_array.hpp>
 #include <linewise/drivers/io/files/write/output.hpp>
 #include <linewise/drivers/io/picture/picture.hpp>
@@ -17,6 +18,15 @@
 namespace {
 
 using namespace linewise;
+
+#ifdef LINEWISE_HAS_CAIRO
+// The third and the fourth cell along x, in the third row.
+DistributedSolution with_a_region(DistributedSolution solution) {
+  static const std::array<double, 24> numbers{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1};
+  solution.regions = GridArray::whole(2, ConstFieldView::packed(numbers.data(), {6, 4}));
+  return solution;
+}
+#endif
 
 void write_samples(const std::filesystem::path& folder) {
   for (const auto& [name, domain] : test::sample_domains()) {
@@ -34,6 +44,7 @@ void write_samples(const std::filesystem::path& folder) {
     if (sample.get().dimensions() == 3) notes.harmonic_iterations = {9, 4, 0};
     write_picture(folder / (name + ".png"), sample.get(), notes);
     if (name == "ring") write_picture(folder / "ring.svg", sample.get(), notes);
+    if (name == "cell2") write_picture(folder / "region.png", with_a_region(sample.get()), {});
 #endif
   }
 }
@@ -66,6 +77,15 @@ int main(int argc, char** argv) {
   const std::vector<std::string> arguments(argv + 1, argv + argc);
   if (arguments.at(0) == "print") {
     return std::count_if(arguments.begin() + 1, arguments.end(), print_array) == argc - 2 ? 0 : 2;
+  }
+  if (arguments.at(0) == "last") {
+    const GridArray array = read_array(arguments.at(1));
+    const Indices count = counts_of(array.shape);
+    double last = 0;
+    array.read({{count.first - 1, count.second - 1, count.third - 1}, {1, 1, 1}},
+               FieldView::packed(&last, {1, 1, 1}));
+    fmt::print("{}\n", last);
+    return 0;
   }
   MPI_Init(&argc, &argv);
   write_samples(arguments.at(1));

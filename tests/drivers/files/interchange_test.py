@@ -179,6 +179,15 @@ class OurPictures(Case):
                  for t in THETA[:-1] + 0.3]
         self.assertTrue(np.all(np.diff(green) > 0), green)
 
+    def test_a_region_is_outlined(self):
+        pixels = self.field("region.png")
+        width, height, _ = pixels.shape
+        red = (pixels == [0xE8, 0x38, 0x4F]).all(axis=2)
+        xs, ys = np.nonzero(red)
+        np.testing.assert_allclose([3 * xs.min() / width, 3 * xs.max() / width, 2 * ys.min() / height,
+                                    2 * ys.max() / height], [1, 2, 0.3, 1], atol=0.02)
+        self.assertFalse(red[width // 2, height // 3])
+
     def test_a_title_is_not_markup(self):
         self.need("ring.svg")
         tags = {node.tag.split("}")[1] for node in ElementTree.parse(FOLDER / "ring.svg").iter()}

@@ -2,6 +2,7 @@
 #include <linewise/drivers/io/files/read/read_array.hpp>
 #include <linewise/drivers/io/files/write/output.hpp>
 #include <linewise/drivers/io/files/write/pieces.hpp>
+#include <linewise/drivers/io/files/write/writers.hpp>
 #include <linewise/drivers/io/picture/picture.hpp>
 #include <linewise/drivers/io/picture/sample.hpp>
 
@@ -21,6 +22,9 @@ namespace {
 namespace fs = std::filesystem;
 
 const std::vector<std::string> array_files{"u.npy", "u.csv", "u.vtr", "U.VTS",
+#ifdef LINEWISE_HAS_TIFF
+                                           "u.tif",
+#endif
 #ifdef LINEWISE_HAS_HDF5
                                            "u.h5"
 #endif
@@ -84,7 +88,49 @@ TEST(Solution, ACutFileIsRefused) {
     for (const std::string& name : array_files) {
       write_solution(scratch / name, SampleSolution(comm, sample_domains().at("cell3")).get(), "");
       fs::resize_file(scratch / name, fs::file_size(scratch / name) - 40);
-      expect_input_error([&] { read_array(scratch / name); }, {name, "truncated"});
+      expect_input_error([&] { read_array(scratch / name); },
+                         {name, name == "u.tif" ? "cut off" : "truncated"});
+    }
+  });
+}
+
+#ifdef LINEWISE_HAS_TIFF
+// The files have holes in place of all pixels but the last.
+TEST(Solution, ATiffBecomesBigTiffAtFourGibibytes) {
+  on_ranks({1}, [](MPI_Comm comm) {
+    const Scratch scratch(comm);
+    for (const Index pages : {511, 512}) {
+      const Indices shape{1024, 1024, pages};
+      const std::string header = tiff_header(shape, sizeof(double));
+      EXPECT_EQ(header[2] + header[3], pages == 512 ? 43 : 42);
+      const fs::path path = scratch.with("large.tif", header);
+      double last = 0.1;
+      fs::resize_file(path, header.size() + (product(shape) - 1) * sizeof last);
+      std::ofstream(path, std::ios::app) << bytes_of<double>({&last, 1});
+      const GridArray array = read_array(path);
+      ASSERT_EQ(counts_of(array.shape), shape);
+      last = 0;
+      array.read({{1023, 1023, pages - 1}, {1, 1, 1}}, FieldView::packed(&last, {1, 1, 1}));
+      EXPECT_EQ(last, 0.1);
+    }
+  });
+}
+#else
+TEST(Solution, ATiffIsNotReadWithoutLibtiff) {
+  const Scratch scratch;
+  expect_input_error([&] { read_array(scratch.with("k.tif", "II*")); }, {"no libtiff"});
+}
+#endif
+
+TEST(Solution, ReadsBackFromVtkWithAConductivityBesideIt) {
+  on_ranks({1, 6}, [](MPI_Comm comm) {
+    const Scratch scratch(comm);
+    const SampleSolution sample(comm, sample_domains().at("cell3"));
+    DistributedSolution solution = sample.get();
+    solution.conductivity.assign(3, {{6, 4, 2}, [](const Box&, FieldView k) { fill(k, 5); }});
+    for (const char* name : {"u.vtr", "u.vts"}) {
+      write_solution(scratch / name, solution, "");
+      expect_sample_values(scratch / name, solution);
     }
   });
 }

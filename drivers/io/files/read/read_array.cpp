@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <fstream>
 
 namespace linewise {
 namespace {
@@ -29,6 +30,13 @@ GridArray read_any_format(const std::filesystem::path& path, const std::string& 
     throw InputError("",
                      "this is a compressed archive (.npz, .xlsx, .zip or .gz); save the array "
                      "alone, as .npy or .csv");
+  }
+  if (!file.view.starts_with(npy_magic) && is_tiff(path)) {
+#ifdef LINEWISE_HAS_TIFF
+    return read_tiff(path, file);
+#else
+    throw InputError("", without_tiff);
+#endif
   }
   if (file.view.starts_with(npy_magic) || extension == ".npy") return read_npy(file);
   if (extension == ".vtr" || extension == ".vts") return read_vtk(file);
@@ -58,6 +66,15 @@ std::vector<double> read_list(const std::filesystem::path& path, const std::stri
   std::vector<double> list(product(count));
   array.read({{}, count}, FieldView::packed(list.data(), count));
   return list;
+}
+
+bool is_tiff(const std::filesystem::path& path) {
+  using namespace std::string_view_literals;
+  constexpr std::array magics{"II*\0"sv, "MM\0*"sv, "II+\0"sv, "MM\0+"sv};
+  std::string start(magics.front().size(), ' ');
+  std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+  const std::string extension = lower_case(path.extension().native());
+  return std::ranges::count(magics, start) > 0 || extension == ".tif" || extension == ".tiff";
 }
 
 }  // namespace linewise

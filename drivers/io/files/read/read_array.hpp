@@ -1,6 +1,6 @@
-// Arrays from files: .npy, .h5, the .vtr and .vts that we write, and text tables of any other name.
-// Nothing here communicates, so call it inside `collectively`. An error is an InputError whose
-// subject is the path, or PATH:LINE.
+// Arrays from files: .npy, .h5, .tif, the .vtr and .vts that we write, and text tables of any other
+// name. Nothing here communicates, so call it inside `collectively`. An error is an InputError
+// whose subject is the path, or PATH:LINE.
 #pragma once
 
 #include <linewise/operators/values.hpp>
@@ -18,5 +18,8 @@ GridArray read_array(const std::filesystem::path& path, const std::string& datas
 
 /// All entries of an array that is one row or one column, such as the points of an axis.
 std::vector<double> read_list(const std::filesystem::path& path, const std::string& dataset = {});
+
+/// Whether `read_array` takes the file for a TIFF image.
+bool is_tiff(const std::filesystem::path& path);
 
 }  // namespace linewise

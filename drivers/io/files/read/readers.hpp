@@ -16,6 +16,9 @@ GridArray read_vtk(const SharedBytes& file);
 GridArray read_hdf5(const std::filesystem::path& path, const SharedBytes& file,
                     const std::string& dataset);
 
+/// `file` holds the bytes of `path`. Only in a build with libtiff.
+GridArray read_tiff(const std::filesystem::path& path, const SharedBytes& file);
+
 /// A table of numbers, or a list of points as we write it to .csv, from decoded text.
 GridArray read_table(std::string_view text);
 

@@ -31,11 +31,16 @@ struct Half {
   }
 };
 
-// Converts `run.count` numbers that lie `run.stride` bytes apart, on any boundary.
-using Converter = void (*)(const char* from, Extent run, bool swapped, double* to, Index to_stride);
-
 template <class Number>
 void convert(const char* from, Extent run, bool swapped, double* to, Index to_stride) {
+  if (!swapped && run.stride == Index{sizeof(Number)} && to_stride == 1) {  // this one vectorises
+    for (Index i = 0; i < run.count; ++i) {
+      Number number;
+      std::memcpy(&number, from + i * sizeof(Number), sizeof(Number));
+      to[i] = static_cast<double>(number);
+    }
+    return;
+  }
   for (Index i = 0; i < run.count; ++i) {
     std::array<char, sizeof(Number)> bytes;
     std::memcpy(bytes.data(), from + i * run.stride, sizeof(Number));
@@ -49,14 +54,6 @@ Converter converter_of_size(Index bytes) {
   Converter found = nullptr;
   ((found = bytes == Index{sizeof(Numbers)} ? &convert<Numbers> : found), ...);
   return found;
-}
-
-Converter converter_for(const NumberType& type) {
-  if (type.kind == NumberKind::real) return converter_of_size<Half, float, double>(type.bytes);
-  if (type.kind == NumberKind::signed_integer) {
-    return converter_of_size<std::int8_t, std::int16_t, std::int32_t, std::int64_t>(type.bytes);
-  }
-  return converter_of_size<std::uint8_t, std::uint16_t, std::uint32_t, std::uint64_t>(type.bytes);
 }
 
 struct BoxReader {
@@ -127,6 +124,14 @@ void release_mapped_pages() {
     if (const std::shared_ptr<void> start = known.start.lock())
       madvise(start.get(), known.size, MADV_DONTNEED);
   }
+}
+
+Converter converter_for(const NumberType& type) {
+  if (type.kind == NumberKind::real) return converter_of_size<Half, float, double>(type.bytes);
+  if (type.kind == NumberKind::signed_integer) {
+    return converter_of_size<std::int8_t, std::int16_t, std::int32_t, std::int64_t>(type.bytes);
+  }
+  return converter_of_size<std::uint8_t, std::uint16_t, std::uint32_t, std::uint64_t>(type.bytes);
 }
 
 bool can_convert(const NumberType& type) { return converter_for(type) != nullptr; }

@@ -34,6 +34,12 @@ struct NumberType {
   std::endian endian = std::endian::native;
 };
 
+/// Converts `run.count` numbers that lie `run.stride` bytes apart, on any boundary.
+using Converter = void (*)(const char* from, Extent run, bool swapped, double* to, Index to_stride);
+
+/// Null for a type that cannot be converted.
+Converter converter_for(const NumberType& type);
+
 /// Whether `stored_array` takes the type: reals of 2, 4 or 8 bytes, and integers of 1 to 8.
 bool can_convert(const NumberType& type);
 

@@ -1,6 +1,5 @@
 // Version 1.0 of NumPy's format, in C order.
 #include <linewise/drivers/io/files/formats.hpp>
-#include <linewise/drivers/io/files/write/pieces.hpp>
 #include <linewise/drivers/io/files/write/writers.hpp>
 
 #include <fmt/core.h>
@@ -29,9 +28,7 @@ std::string header_for(const DistributedSolution& solution) {
 
 void write_npy(StagedFile& file, const DistributedSolution& solution) {
   file.append_once(header_for(solution));
-  for_each_piece(solution, StorageOrder::c, [&](const Box&, std::span<const double> values) {
-    file.append(bytes_of(values));
-  });
+  append_values(file, solution, StorageOrder::c);
 }
 
 }  // namespace linewise

@@ -1,5 +1,6 @@
 #include <linewise/drivers/io/files/formats.hpp>
 #include <linewise/drivers/io/files/write/output.hpp>
+#include <linewise/drivers/io/files/write/pieces.hpp>
 #include <linewise/drivers/io/files/write/writers.hpp>
 #include <linewise/drivers/io/text/text.hpp>
 
@@ -18,6 +19,7 @@ Writer writer_for(const std::filesystem::path& path, [[maybe_unused]] std::strin
   if (extension == ".csv") return write_csv;
   if (extension == ".vtr") return write_vtr;
   if (extension == ".vts") return write_vts;
+  if (extension == ".tif" || extension == ".tiff") return write_tiff;
   if (extension == ".h5" || extension == ".hdf5") {
 #ifdef LINEWISE_HAS_HDF5
     return [deck](StagedFile& file, const DistributedSolution& solution) {
@@ -28,7 +30,7 @@ Writer writer_for(const std::filesystem::path& path, [[maybe_unused]] std::strin
 #endif
   }
   throw InputError(
-      path, fmt::format("the extension {} names no format; use .npy, .h5, .vtr, .vts or .csv",
+      path, fmt::format("the extension {} names no format; use .npy, .h5, .vtr, .vts, .tif or .csv",
                         excerpt(extension)));
 }
 
@@ -47,6 +49,12 @@ void require_replaceable(const std::filesystem::path& path, std::string_view wha
 }
 
 }  // namespace
+
+void append_values(StagedFile& file, const DistributedSolution& solution, StorageOrder order) {
+  for_each_piece(solution, order, [&](const Box&, std::span<const double> values) {
+    file.append(bytes_of(values));
+  });
+}
 
 void check_output_path(MPI_Comm comm, const std::filesystem::path& path) {
   on_rank_zero(comm, [&] { try_path(path); });

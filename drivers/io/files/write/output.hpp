@@ -20,8 +20,8 @@ void check_solution_path(MPI_Comm comm, const std::filesystem::path& path);
 /// Tries the path, and throws InputError unless it names a file that ends with .mtx.
 void check_matrix_market_path(MPI_Comm comm, const std::filesystem::path& path);
 
-/// Writes .npy, .h5, .vtr, .vts or .csv, with the same bytes on any number of ranks. An .h5 file
-/// also stores `deck`, as rank 0 has it.
+/// Writes .npy, .h5, .vtr, .vts, .tif or .csv, with the same bytes on any number of ranks. An .h5
+/// file also stores `deck`, as rank 0 has it.
 void write_solution(const std::filesystem::path& path, const DistributedSolution& solution,
                     std::string_view deck);
 

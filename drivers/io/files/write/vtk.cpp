@@ -1,12 +1,13 @@
 // VTK's XML formats, with the arrays appended raw: each is a 64-bit count of bytes and then the
-// numbers, the first axis fastest. The solution comes first, then the geometry. Vertex values are
-// point data, and cell values are cell data.
+// numbers, the first axis fastest. The solution comes first, then any conductivity, then the
+// geometry. Vertex values are point data, and cell values are cell data.
 #include <linewise/drivers/io/files/formats.hpp>
 #include <linewise/drivers/io/files/write/pieces.hpp>
 #include <linewise/drivers/io/files/write/writers.hpp>
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 
@@ -44,18 +45,30 @@ std::string axis_name(const Grid* grid, Axis axis) {
   return grid != nullptr ? grid->name(axis) : axis == Axis::first ? "i" : "m";
 }
 
+// A rank is dealt pieces far from its block, which a distributed array cannot give.
+int conductivity_components(const DistributedSolution& solution) {
+  if (std::ranges::any_of(solution.conductivity, &GridArray::distributed)) return 0;
+  return static_cast<int>(solution.conductivity.size());
+}
+
 std::string xml_for(const DistributedSolution& solution, std::string_view type,
                     std::string_view section, std::span<const GeometryArray> geometry) {
+  const Index solution_bytes = product(solution.shape()) * Index{sizeof(double)};
+  Index end = solution_bytes;
+  const auto next_array = [&end](std::string_view name, int components, Index bytes) {
+    const Index offset = end + Index{sizeof(std::uint64_t)};
+    end = offset + bytes;
+    return fmt::format(R"(<DataArray type="Float64" Name="{}" NumberOfComponents="{}" )"
+                       R"(format="appended" offset="{}"/>)"
+                       "\n",
+                       name, components, offset);
+  };
+  const int components = conductivity_components(solution);
+  const std::string conductivity =
+      components > 0 ? next_array("conductivity", components, components * solution_bytes) : "";
   std::string arrays;
-  Index offset = product(solution.shape()) * Index{sizeof(double)};
-  for (const GeometryArray& array : geometry) {
-    offset += sizeof(std::uint64_t);
-    arrays += fmt::format(R"(<DataArray type="Float64" Name="{}" NumberOfComponents="{}" )"
-                          R"(format="appended" offset="{}"/>)"
-                          "\n",
-                          array.name, array.components, offset);
-    offset += array.bytes();
-  }
+  for (const GeometryArray& array : geometry)
+    arrays += next_array(array.name, array.components, array.bytes());
   const Indices lines = line_counts(solution);
   return fmt::format(
       R"(<?xml version="1.0"?>
@@ -67,7 +80,7 @@ std::string xml_for(const DistributedSolution& solution, std::string_view type,
 <Piece Extent="{extent}">
 <{data} Scalars="{name}">
 <DataArray type="Float64" Name="{name}" format="appended" offset="0"/>
-</{data}>
+{conductivity}</{data}>
 <{section}>
 {arrays}</{section}>
 </Piece>
@@ -80,11 +93,33 @@ _)",
                fmt::format("0 {} 0 {} 0 {}", lines.first - 1, lines.second - 1, lines.third - 1)),
       fmt::arg("version_name", format_version_name), fmt::arg("version", format_version),
       fmt::arg("data", on_cells(solution) ? "CellData" : "PointData"),
-      fmt::arg("name", solution_name), fmt::arg("section", section), fmt::arg("arrays", arrays));
+      fmt::arg("name", solution_name), fmt::arg("section", section), fmt::arg("arrays", arrays),
+      fmt::arg("conductivity", conductivity));
 }
 
 void append_size(StagedFile& file, Index bytes) {
   file.append_once(bytes_of(std::span<const Index>(&bytes, 1)));
+}
+
+// The components of a point lie together. They are 0 where the point is inactive.
+void append_conductivity(StagedFile& file, const DistributedSolution& solution) {
+  const Index components = conductivity_components(solution);
+  if (components == 0) return;
+  append_size(file, components * product(solution.shape()) * Index{sizeof(double)});
+  std::vector<double> k;
+  for_each_piece(solution, StorageOrder::fortran, [&](const Box& piece, std::span<const double> u) {
+    collectively(solution.comm, [&] {
+      k.resize(components * piece.size());
+      Indices stride = strides_of(piece.count, StorageOrder::fortran);
+      for (const Axis axis : all_axes) stride[axis] *= components;
+      for (Index c = 0; c < components && !k.empty(); ++c)
+        solution.conductivity[c].read(piece, {&k[c], piece.count, stride});
+    });
+    for (Index point = 0; point < piece.size(); ++point) {
+      if (std::isnan(u[point])) std::fill_n(&k[components * point], components, 0.0);
+    }
+    file.append(bytes_of<double>(k));
+  });
 }
 
 void append_geometry(StagedFile& file, MPI_Comm comm, const GeometryArray& array) {
@@ -113,9 +148,8 @@ void write_vtk(StagedFile& file, const DistributedSolution& solution, std::strin
   }
   file.append_once(xml_for(solution, type, section, geometry));
   append_size(file, product(solution.shape()) * Index{sizeof(double)});
-  for_each_piece(solution, StorageOrder::fortran, [&](const Box&, std::span<const double> values) {
-    file.append(bytes_of(values));
-  });
+  append_values(file, solution, StorageOrder::fortran);
+  append_conductivity(file, solution);
   for (const GeometryArray& array : geometry) append_geometry(file, solution.comm, array);
   file.append_once("\n</AppendedData>\n</VTKFile>\n");
 }
