@@ -1,5 +1,6 @@
 #include <linewise/linesolvers/communicator.hpp>
 #include <linewise/linesolvers/error.hpp>
+#include <linewise/linesolvers/support/mpi_status.hpp>
 
 namespace linewise {
 namespace {
@@ -31,15 +32,25 @@ std::shared_ptr<MPI_Comm> room_for_handle(MPI_Comm parent) {
   return handle;
 }
 
+// A new communicator inherits the caller's error handler, which may return. No rank could go on
+// after a lost message, so ours end the program, and the calls on them need no checks.
+template <class Make>
+MPI_Comm derived(Make make) {
+  MPI_Comm made = MPI_COMM_NULL;
+  detail::require_mpi_success(make(&made));
+  detail::require_mpi_success(MPI_Comm_set_errhandler(made, MPI_ERRORS_ARE_FATAL));
+  return made;
+}
+
 }  // namespace
 
 Communicator::Communicator(MPI_Comm comm) : handle_(room_for_handle(comm)) {
-  MPI_Comm_dup(comm, handle_.get());
+  *handle_ = derived([&](MPI_Comm* made) { return MPI_Comm_dup(comm, made); });
   find_place();
 }
 
 Communicator::Communicator(MPI_Comm comm, int colour, int key) : handle_(room_for_handle(comm)) {
-  MPI_Comm_split(comm, colour, key, handle_.get());
+  *handle_ = derived([&](MPI_Comm* made) { return MPI_Comm_split(comm, colour, key, made); });
   find_place();
 }
 

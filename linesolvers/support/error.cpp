@@ -1,11 +1,14 @@
 #include <linewise/linesolvers/error.hpp>
 #include <linewise/linesolvers/support/in_step.hpp>
+#include <linewise/linesolvers/support/mpi_status.hpp>
 
 #include <array>
 #include <new>
 
 namespace linewise {
 namespace {
+
+using detail::require_mpi_success;
 
 constexpr std::string_view separator = ": ";
 
@@ -66,14 +69,15 @@ struct Agreement {
   bool all_unwind = false;
 };
 
-// Collective, and never throws: a rank that has no memory for the error still sends its messages.
+// Collective, and throws only if MPI fails: a rank that has no memory for the error still sends its
+// messages. The communicator may be the caller's.
 Agreement agree(MPI_Comm comm, const std::exception_ptr& failure, bool unwinds) {
   int rank = 0;
   int size = 0;
-  MPI_Comm_rank(comm, &rank);
-  MPI_Comm_size(comm, &size);
+  require_mpi_success(MPI_Comm_rank(comm, &rank));
+  require_mpi_success(MPI_Comm_size(comm, &size));
   int root = failure ? rank : size;
-  if (size > 1) MPI_Allreduce(MPI_IN_PLACE, &root, 1, MPI_INT, MPI_MIN, comm);
+  if (size > 1) require_mpi_success(MPI_Allreduce(MPI_IN_PLACE, &root, 1, MPI_INT, MPI_MIN, comm));
   if (root == size) return {};
 
   Description description;
@@ -81,19 +85,19 @@ Agreement agree(MPI_Comm comm, const std::exception_ptr& failure, bool unwinds) 
   std::array<int, 3> header{static_cast<int>(description.kind),
                             static_cast<int>(description.subject.size()),
                             static_cast<int>(description.reason.size())};
-  MPI_Bcast(header.data(), 3, MPI_INT, root, comm);
+  require_mpi_success(MPI_Bcast(header.data(), 3, MPI_INT, root, comm));
   description.kind = static_cast<Kind>(header[0]);
   const bool has_room = finds_memory([&] {
     description.subject.resize(header[1]);
     description.reason.resize(header[2]);
   });
   std::array<int, 2> on_all{described && has_room ? 1 : 0, unwinds ? 1 : 0};
-  MPI_Allreduce(MPI_IN_PLACE, on_all.data(), 2, MPI_INT, MPI_MIN, comm);
+  require_mpi_success(MPI_Allreduce(MPI_IN_PLACE, on_all.data(), 2, MPI_INT, MPI_MIN, comm));
 
   Agreement agreement{std::make_exception_ptr(out_of_memory), on_all[1] == 1};
   if (on_all[0] == 0) return agreement;
-  MPI_Bcast(description.subject.data(), header[1], MPI_CHAR, root, comm);
-  MPI_Bcast(description.reason.data(), header[2], MPI_CHAR, root, comm);
+  require_mpi_success(MPI_Bcast(description.subject.data(), header[1], MPI_CHAR, root, comm));
+  require_mpi_success(MPI_Bcast(description.reason.data(), header[2], MPI_CHAR, root, comm));
   finds_memory([&] { agreement.error = error_from(description); });
   return agreement;
 }
@@ -108,6 +112,14 @@ std::string Error::subject() const { return {what(), subject_length_}; }
 
 std::string Error::reason() const {
   return what() + (subject_length_ == 0 ? 0 : subject_length_ + separator.size());
+}
+
+void detail::require_mpi_success(int code) {
+  if (code == MPI_SUCCESS) return;
+  std::array<char, MPI_MAX_ERROR_STRING> text{};
+  int length = 0;
+  MPI_Error_string(code, text.data(), &length);
+  throw ResourceError("", "a call of MPI has failed: " + std::string(text.data(), length));
 }
 
 void raise_on_all_ranks(MPI_Comm comm, const std::exception_ptr& failure) {
