@@ -3,7 +3,7 @@ find_package(fmt REQUIRED)
 linewise_add_layer(operators
   c/poisson.cpp c/sides.cpp
   equation.cpp grid.cpp
-  sampling/boxes.cpp sampling/quantity.cpp sampling/values.cpp sampling/window.cpp
+  sampling/boxes.cpp sampling/quantity.cpp sampling/tabulate.cpp sampling/values.cpp sampling/window.cpp
   scheme/assembly.cpp scheme/faces.cpp scheme/mesh.cpp scheme/own_blocks.cpp scheme/scheme.cpp scheme/side_conditions.cpp
   solution/boundary_flux.cpp solution/error_norms.cpp solution/periodic_repeat.cpp
   solution/right_hand_side.cpp

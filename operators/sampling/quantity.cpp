@@ -1,5 +1,6 @@
 #include <linewise/linesolvers/error.hpp>
 #include <linewise/operators/sampling/quantity.hpp>
+#include <linewise/operators/sampling/tabulate.hpp>
 
 #include <fmt/format.h>
 
@@ -92,13 +93,8 @@ void Quantity::evaluate(const Function& function, const PlacedView& out) const {
   for (const Axis axis : all_axes) {
     if (!function.varies[axis]) known.count[axis] = 1;
   }
-  for_each_index(layer_of(known, Axis::first, known.begin.first), [&](Indices at) {
-    const double second = sites_.coordinate(Axis::second, at.second);
-    const double third = sites_.coordinate(Axis::third, at.third);
-    for (; at.first < known.end(Axis::first); ++at.first) {
-      out[at] = function.evaluate(sites_.coordinate(Axis::first, at.first), second, third);
-    }
-  });
+  const auto coordinate = [&](Axis axis, Index i) { return sites_.coordinate(axis, i); };
+  tabulate(function, coordinate, {known, out.part(known)});
   for (const Axis axis : all_axes) {
     if (function.varies[axis]) continue;
     known.count[axis] = out.box.count[axis];

@@ -1,6 +1,7 @@
 #include <linewise/drivers/command/solve/series.hpp>
 #include <linewise/linesolvers/batch/batch.hpp>
 #include <linewise/linesolvers/support/choices.hpp>
+#include <linewise/operators/sampling/tabulate.hpp>
 
 #include <fmt/core.h>
 
@@ -101,15 +102,16 @@ SeriesArray::SeriesArray(const Box& box, const Values& values, const std::string
     : SeriesArray(box, variation_of(values, box.count.second)) {
   const Variation variation = variation_of(values, box.count.second);
   const Box stored = stored_part(box, variation);
-  const Function* function = values.function();
   if (const double* constant = values.constant()) storage_[0] = *constant;
   if (values.array() != nullptr && stored.size() > 0)
     values.array()->read(stored, array().part({{}, stored.count}));
+  if (const Function* function = values.function()) {
+    const auto coordinate = [](Axis, Index i) { return static_cast<double>(i); };
+    detail::tabulate(*function, coordinate, {stored, array().part({{}, stored.count})});
+  }
   for (Index system = 0; system < stored.count.second; ++system) {
     for (Index row = stored.begin.first; row < stored.end(Axis::first); ++row) {
       double& value = view_(row - stored.begin.first, system);
-      if (function != nullptr)
-        value = function->evaluate(static_cast<double>(row), static_cast<double>(system), 0);
       if (std::isfinite(value)) continue;
       if (!variation.by_row || row != ignored_row) {
         throw InputError(key, fmt::format("the value is {} in {}; it must be finite",
