@@ -2,8 +2,12 @@
 #pragma once
 
 #include <linewise/drivers/command/actions/job.hpp>
+#include <linewise/drivers/command/report/outcome.hpp>
 
 namespace linewise {
+
+/// Plans the solve, and throws unless it fits the memory and its files can be written.
+Forecast prepare(const Job& job);
 
 ExitStatus run(const Job& job, const Console& console);
 

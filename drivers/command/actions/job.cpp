@@ -38,18 +38,29 @@ bool same_file(const fs::path& a, const fs::path& b) {
 }  // namespace
 
 Job::Job(MPI_Comm comm, Request request) : comm_(comm), request_(std::move(request)) {
-  MPI_Comm_size(comm, &ranks_);
   const std::string text = shared_text(comm, request_.deck);
   collectively(comm, [&] {
-    simd_target();  // refuses a bad LINEWISE_SIMD before any work
     tree_ = parse_deck(text, request_.deck);
     for (const std::string& assignment : request_.overrides) apply_override(tree_, assignment);
-    deck_ = read_deck(tree_, request_.deck);
   });
+  read();
   if (!request_.report) return;
   const NamedFile report{"--report", *request_.report};
   about_file(report.key, [&] { check_output_path(comm, report.path); });
   require_new_name(report, {});
+}
+
+Job::Job(MPI_Comm comm, const std::string& name, Node tree)
+    : comm_(comm), request_{.deck = name}, tree_(std::move(tree)) {
+  read();
+}
+
+void Job::read() {
+  MPI_Comm_size(comm_, &ranks_);
+  collectively(comm_, [&] {
+    simd_target();  // refuses a bad LINEWISE_SIMD before any work
+    deck_ = read_deck(tree_, request_.deck);
+  });
 }
 
 void Job::check_outputs() const {

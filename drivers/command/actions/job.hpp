@@ -5,8 +5,10 @@
 #include <linewise/drivers/command/command.hpp>
 #include <linewise/drivers/io/deck/deck.hpp>
 
+#include <functional>
 #include <iosfwd>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace linewise {
@@ -16,6 +18,9 @@ class Job {
  public:
   /// Reads the deck, applies the overrides, and tries the path of the report.
   Job(MPI_Comm comm, Request request);
+
+  /// For a deck that a program has built. `name` stands in place of the path of its file.
+  Job(MPI_Comm comm, const std::string& name, Node tree);
 
   MPI_Comm comm() const { return comm_; }
   int ranks() const { return ranks_; }
@@ -28,6 +33,11 @@ class Job {
     return console.shows_progress && !request_.quiet ? &console.err : nullptr;
   }
 
+  /// Has each solve of the deck tell `listener` of its progress.
+  void listen(std::function<void(const Progress&)> listener) {
+    deck_.solver.on_progress = std::move(listener);
+  }
+
   /// Throws unless each file of the deck's `output` can be written, and would destroy no other.
   void check_outputs() const;
 
@@ -38,6 +48,7 @@ class Job {
   void write_report(std::string_view json) const;
 
  private:
+  void read();
   void require_new_name(const NamedFile& output, const std::vector<NamedFile>& other_outputs) const;
 
   MPI_Comm comm_;

@@ -12,13 +12,17 @@ namespace {
 Outcome plan_and_solve(const Job& job, const Console& console) {
   ProgressLine progress(job.terminal(console));
   progress.begin("checking");
-  const Forecast plan = forecast(job.comm(), job.deck(), job.ranks());
-  require_memory(job.comm(), job.deck(), plan);
-  job.check_outputs();
-  return solve(job.comm(), job.deck(), plan, job.request().repeats, progress);
+  return solve(job.comm(), job.deck(), prepare(job), job.request().repeats, progress);
 }
 
 }  // namespace
+
+Forecast prepare(const Job& job) {
+  Forecast plan = forecast(job.comm(), job.deck(), job.ranks());
+  require_memory(job.comm(), job.deck(), plan);
+  job.check_outputs();
+  return plan;
+}
 
 ExitStatus run(const Job& job, const Console& console) {
   Outcome outcome = plan_and_solve(job, console);

@@ -35,6 +35,9 @@ Forecast forecast(MPI_Comm comm, const EllipticDeck& deck, const SolverOptions& 
 Forecast forecast(MPI_Comm comm, const TridiagonalDeck& deck, const SolverOptions& options,
                   int ranks);
 
+/// Collective. `DeckSolver::describe` for any solver of an elliptic deck.
+void describe(const EllipticSolver& solver, const EllipticDeck& deck, Outcome& outcome);
+
 /// The deck must outlive the solver.
 std::unique_ptr<DeckSolver> make_solver(MPI_Comm comm, const EllipticDeck& deck,
                                         const SolverOptions& options);

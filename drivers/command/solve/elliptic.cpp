@@ -50,25 +50,7 @@ class EllipticDeckSolver : public DeckSolver {
     return solver_.tpetra().results().front();
   }
 
-  void describe(Outcome& outcome) const override {
-    const LinearSolver& linear = solver_.linear_solver();
-    const DiscreteOperator& matrix = *linear.matrix();
-    // The plan of a large grid saw only a sample of its coefficients.
-    note_choice(linear.choice(), outcome.plan);
-    outcome.plan.process_grid = deck_.process_grid.value_or(outcome.plan.process_grid);
-    outcome.remark = linear.method()->remark();
-    outcome.singular = matrix.properties().singular;
-    outcome.seconds.assemble = solver_.assemble_seconds();
-    const Grid& grid = deck_.problem.grid;
-    const PerSide<double> flux = solver_.boundary_flux();
-    for (const Axis axis : axes_of(grid.dimensions())) {
-      for (const End end : both_ends) {
-        const Side side{axis, end};
-        outcome.boundary_flux.push_back(
-            {grid.name(side), flux[side], outcome.result.flux_error_estimate[side]});
-      }
-    }
-  }
+  void describe(Outcome& outcome) const override { linewise::describe(solver_, deck_, outcome); }
 
   DistributedSolution solution() override {
     collectively(comm_, [&] { points_ = Field(solver_.block().count); });
@@ -104,6 +86,26 @@ Forecast forecast(MPI_Comm comm, const EllipticDeck& deck, const SolverOptions& 
                   .bytes = planned.bytes};
   note_choice(planned.choice, result);
   return result;
+}
+
+void describe(const EllipticSolver& solver, const EllipticDeck& deck, Outcome& outcome) {
+  const LinearSolver& linear = solver.linear_solver();
+  const DiscreteOperator& matrix = *linear.matrix();
+  // The plan of a large grid saw only a sample of its coefficients.
+  note_choice(linear.choice(), outcome.plan);
+  outcome.plan.process_grid = deck.process_grid.value_or(outcome.plan.process_grid);
+  outcome.remark = linear.method()->remark();
+  outcome.singular = matrix.properties().singular;
+  outcome.seconds.assemble = solver.assemble_seconds();
+  const Grid& grid = deck.problem.grid;
+  const PerSide<double> flux = solver.boundary_flux();
+  for (const Axis axis : axes_of(grid.dimensions())) {
+    for (const End end : both_ends) {
+      const Side side{axis, end};
+      outcome.boundary_flux.push_back(
+          {grid.name(side), flux[side], outcome.result.flux_error_estimate[side]});
+    }
+  }
 }
 
 std::unique_ptr<DeckSolver> make_solver(MPI_Comm comm, const EllipticDeck& deck,

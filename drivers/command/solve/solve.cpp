@@ -77,41 +77,50 @@ void require_memory(MPI_Comm comm, const Deck& deck, const Forecast& plan) {
 }
 
 Outcome solve(MPI_Comm comm, const Deck& deck, const Forecast& plan, int repeats,
-              ProgressLine& progress) {
+              ProgressLine& progress, const SolutionReader& reader) {
   Outcome outcome{plan};
-  Seconds& seconds = outcome.seconds;
   SolverOptions options = deck.solver;
-  options.on_progress = [&progress](const Progress& step) { progress.update(step); };
+  options.on_progress = [&](const Progress& step) {
+    progress.update(step);
+    if (deck.solver.on_progress) deck.solver.on_progress(step);
+  };
   // This comes first: a system that we fail to solve is the one to try in another solver.
   if (writes_system(deck)) {
     progress.begin("writing the system");
-    const detail::Stopwatch watch(seconds.output);
+    const detail::Stopwatch watch(outcome.seconds.output);
     outcome.written = write_system(comm, deck);
   }
   progress.begin("assembling and setting up");
   const std::unique_ptr<DeckSolver> solver = std::visit(
       [&](const auto& problem) { return make_solver(comm, problem, options); }, deck.problem);
   release_mapped_pages();
-  solve_repeatedly(comm, *solver, repeats, progress, outcome);
+  solve_with(comm, deck, *solver, repeats, progress, reader, outcome);
+  return outcome;
+}
+
+void solve_with(MPI_Comm comm, const Deck& deck, DeckSolver& solver, int repeats,
+                ProgressLine& progress, const SolutionReader& reader, Outcome& outcome) {
+  Seconds& seconds = outcome.seconds;
+  solve_repeatedly(comm, solver, repeats, progress, outcome);
   {
     const detail::Stopwatch watch(seconds.verify);
-    solver->describe(outcome);
+    solver.describe(outcome);
   }
   // What a diverged solve leaves is not worth the files of an earlier run.
   if (writes_files(deck) && outcome.result.status != Status::diverged) {
     progress.begin("writing");
-    write_files(deck, *solver, outcome);
+    write_files(deck, solver, outcome);
   }
+  if (reader) reader(solver.solution());
   // This comes last, so that a fault of the reference does not cost the solution.
   if (deck.reference) {
     progress.begin("comparing with the reference");
     const detail::Stopwatch watch(seconds.verify);
-    outcome.error = solver->error_against(*deck.reference);
+    outcome.error = solver.error_against(*deck.reference);
   }
   for (double* stage : {&seconds.assemble, &seconds.verify, &seconds.output})
     *stage = slowest(comm, *stage);
   outcome.peak_bytes = peak_memory_bytes(comm);
-  return outcome;
 }
 
 double slowest(MPI_Comm comm, double seconds) {

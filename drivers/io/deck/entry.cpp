@@ -25,8 +25,9 @@ void Entry::fail_kind(std::string_view wanted) const {
   const std::string found = is(Kind::empty) ? "the value is missing"
                             : is(Kind::scalar)
                                 ? "'" + abbreviated(node_->text) + "' will not do here"
-                            : is(Kind::list) ? "this list will not do here"
-                                             : "these keys will not do here";
+                            : is(Kind::attached) ? node_->text + " will not do here"
+                            : is(Kind::list)     ? "this list will not do here"
+                                                 : "these keys will not do here";
   fail(found + "; give " + (wanted.empty() ? meaning_of(path_) : std::string(wanted)));
 }
 

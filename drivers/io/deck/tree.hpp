@@ -2,8 +2,10 @@
 #pragma once
 
 #include <linewise/linesolvers/error.hpp>
+#include <linewise/operators/values.hpp>
 
 #include <cstddef>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -18,13 +20,16 @@ inline constexpr std::size_t max_expanded_nodes = 200'000;
 inline constexpr std::size_t max_expanded_bytes = 8 * max_deck_bytes;
 
 struct Node {
-  enum class Kind { empty, scalar, list, map };
+  /// A program that builds a tree may attach an array or a function where YAML would name a file.
+  enum class Kind { empty, scalar, list, map, attached };
 
   Kind kind = Kind::empty;
   std::string place = {};  ///< "FILE:LINE", or the --set argument
   std::string key = {};    ///< in a map
-  std::string text = {};   ///< of a scalar
+  std::string text = {};   ///< of a scalar; of what is attached, a description
   std::vector<Node> children = {};
+  /// Gives what is attached, once the variables of a formula in its place are known.
+  std::function<Values(const PerAxis<std::string>& variables)> attached = {};
 
   /// Null if there is no such key.
   const Node* find(std::string_view child_key) const;

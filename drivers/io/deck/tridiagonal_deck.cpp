@@ -50,9 +50,10 @@ std::optional<EndRow> read_end_row(const std::optional<Entry>& section, ValueRea
   if (!section) return std::nullopt;
   EndRow row{.centre_is = centre_of(*section)};
   for (const Entry& entry : section->entries()) {
-    if (!entry.is(Node::Kind::scalar)) entry.fail_kind("a number, or a formula of m");
-    (entry.key() == "lower" || entry.key() == "upper" ? row.inner : row.centre) =
-        reader.values(entry);
+    const bool may_be_formula = entry.is(Node::Kind::scalar) || entry.is(Node::Kind::attached);
+    const Values values = may_be_formula ? reader.values(entry) : GridArray{};
+    if (values.array() != nullptr) entry.fail_kind("a number, or a formula of m");
+    (entry.key() == "lower" || entry.key() == "upper" ? row.inner : row.centre) = values;
   }
   return row;
 }

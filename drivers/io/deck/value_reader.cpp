@@ -32,6 +32,10 @@ Values read_formula(const Entry& entry, const Scope& scope, std::string_view wan
   return values;
 }
 
+Values read_attached(const Entry& entry, const PerAxis<std::string>& variables) {
+  return entry.blame([&] { return entry.node().attached(variables); });
+}
+
 }  // namespace
 
 ValueReader::ValueReader(const Entry& deck, std::filesystem::path folder)
@@ -71,8 +75,11 @@ Index ValueReader::whole_number(const Entry& entry, Index least, Index most) con
 
 std::function<double(double)> ValueReader::curve(const Entry& entry,
                                                  const std::string& variable) const {
-  const Values formula =
-      read_formula(entry, {{variable}, numbers_.constants}, "a formula of " + variable);
+  const std::string wanted = "a formula of " + variable;
+  const Values formula = entry.is(Node::Kind::attached)
+                             ? read_attached(entry, {variable})
+                             : read_formula(entry, {{variable}, numbers_.constants}, wanted);
+  if (formula.array() != nullptr) entry.fail_kind(wanted);
   return [formula](double argument) {
     return formula.constant() != nullptr ? *formula.constant()
                                          : formula.function()->evaluate(argument, 0, 0);
@@ -88,6 +95,7 @@ ValueReader::Dataset ValueReader::dataset(const Entry& entry) {
 }
 
 Values ValueReader::values(const Entry& entry) {
+  if (entry.is(Node::Kind::attached)) return read_attached(entry, formulas_.variables);
   if (!entry.is(Node::Kind::map)) {
     return read_formula(entry, formulas_, "a number, a formula or {file: PATH}");
   }

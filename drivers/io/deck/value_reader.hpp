@@ -28,7 +28,8 @@ class ValueReader {
   /// A formula of one variable.
   std::function<double(double)> curve(const Entry& entry, const std::string& variable) const;
 
-  /// A number, a formula or {file: PATH}. An error in reading the array is about the entry's path.
+  /// A number, a formula, {file: PATH}, or what is attached. An error in reading the array is about
+  /// the entry's path.
   Values values(const Entry& entry);
 
   /// The same, but an array must have one of `shapes`.

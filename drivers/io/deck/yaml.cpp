@@ -304,7 +304,7 @@ std::string_view advice_on(std::string_view line, std::string_view complaint) {
 void emit(const Node& node, YAML::Emitter& out) {
   if (node.kind == Kind::empty) {
     out << YAML::Null;
-  } else if (node.kind == Kind::scalar) {
+  } else if (node.kind == Kind::scalar || node.kind == Kind::attached) {
     out << node.text;
   } else if (node.kind == Kind::list) {
     out << YAML::Flow << YAML::BeginSeq;
