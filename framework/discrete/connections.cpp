@@ -1,6 +1,7 @@
 #include <linewise/framework/discrete/connections.hpp>
 #include <linewise/framework/discrete/norms.hpp>
 #include <linewise/framework/discrete/run_kernels.hpp>
+#include <linewise/linesolvers/support/float_mode.hpp>
 #include <linewise/linesolvers/support/in_step.hpp>
 
 #include <algorithm>
@@ -22,9 +23,6 @@ struct Mixing {
 // logarithm has a deviation of 2. In 3D those come to 7% and 2.5%.
 constexpr std::array<Mixing, 2> mixings{{{300, 0.08}, {1000, 0.035}}};
 
-// The corners for each of those, and last the points that have been looked at.
-using Counted = std::array<double, mixings.size() + 1>;
-
 constexpr Index sampled_runs = 256;
 
 // The same runs on any process grid, and none in step with a pattern.
@@ -35,41 +33,36 @@ bool is_sampled(const Lattice& lattice, Index j, Index k) {
          sampled_runs;
 }
 
-class CornerCount {
+// How sharp a corner each point of a run is.
+class Corners {
  public:
-  explicit CornerCount(const DiscreteOperator& matrix)
-      : matrix_(matrix),
-        block_(matrix.distribution().block()),
-        jumps_(block_.count.first),
-        sharpness_(block_.count.first) {}
+  Corners(const Rows& rows, const Lattice& lattice, const Box& block, const Indices& run)
+      : rows_(rows),
+        lattice_(lattice),
+        block_(block),
+        jumps_(block.count.first),
+        sharpness_(block.count.first) {
+    const FloatMode no_traps;
+    compare(Axis::first, Axis::second, run);
+    compare(Axis::first, Axis::third, run);
+    compare(Axis::second, Axis::third, run);
+  }
 
-  Counted count() {
-    Counted counts{};
-    const Lattice& lattice = matrix_.outline().lattice;
-    for_each_run(block_.count, [&](Index j, Index k) {
-      if (!is_sampled(lattice, block_.begin.second + j, block_.begin.third + k)) return;
-      std::ranges::fill(sharpness_, 0);
-      compare(Axis::first, Axis::second, {0, j, k});
-      compare(Axis::first, Axis::third, {0, j, k});
-      compare(Axis::second, Axis::third, {0, j, k});
-      for (std::size_t n = 0; n < mixings.size(); ++n) {
-        for (const double found : sharpness_) counts[n] += found > mixings[n].sharpness ? 1 : 0;
-      }
-      counts.back() += static_cast<double>(block_.count.first);
-    });
-    return counts;
+  double sharper_than(double least) const {
+    return static_cast<double>(
+        std::ranges::count_if(sharpness_, [least](double found) { return found > least; }));
   }
 
  private:
   // The jumps along `axis` in the run `at`, with those in the next run along `across`.
   void compare(Axis axis, Axis across, Indices at) {
     if (at[across] + 1 == block_.count[across]) return;
-    const StencilRun rows = matrix_.run(at.second, at.third);
+    const StencilRun rows = rows_(at.second, at.third);
     for (Index i = 0; i < block_.count.first; ++i)
       jumps_[i] = rows.upper[axis][i] / rows.lower[axis][i];
     ++at[across];
-    const StencilRun next = matrix_.run(at.second, at.third);
-    const Index last = matrix_.outline().lattice.count[axis] - 1;
+    const StencilRun next = rows_(at.second, at.third);
+    const Index last = lattice_.count[axis] - 1;
     for (; at.first < block_.count.first; ++at.first) {
       const Index position = block_.begin[axis] + at[axis];
       if (position == 0 || position == last) continue;
@@ -79,8 +72,9 @@ class CornerCount {
     }
   }
 
-  const DiscreteOperator& matrix_;
-  Box block_;
+  const Rows& rows_;
+  const Lattice& lattice_;
+  const Box& block_;
   std::vector<double> jumps_;
   std::vector<double> sharpness_;
 };
@@ -120,16 +114,41 @@ LinkRange range_of_links(const DiscreteOperator& matrix) {
   return {least[0], -least[1], least[2]};
 }
 
-bool is_mixed(const DiscreteOperator& matrix) {
-  if (matrix.outline().separable) return false;
-  Counted counts{};
-  collectively(matrix.distribution().comm(), [&] { counts = CornerCount(matrix).count(); });
-  MPI_Allreduce(MPI_IN_PLACE, counts.data(), counts.size(), MPI_DOUBLE, MPI_SUM,
-                matrix.distribution().comm());
+void Census::add(const Rows& rows, const Lattice& lattice, const Box& block, Index j, Index k) {
+  const StencilRun run = rows(j, k);
+  points_ += static_cast<double>(block.count.first);
+  for (Index i = 0; i < block.count.first; ++i) inactive_ += has_equation(run, lattice, i) ? 0 : 1;
+  const Corners corners(rows, lattice, block, {0, j, k});
   for (std::size_t n = 0; n < mixings.size(); ++n) {
-    if (counts[n] > mixings[n].share * counts.back()) return true;
+    corners_[n] += corners.sharper_than(mixings[n].sharpness);
   }
-  return false;
+}
+
+void Census::combine(MPI_Comm comm) {
+  std::array<double, 4> counts{points_, inactive_, corners_[0], corners_[1]};
+  MPI_Allreduce(MPI_IN_PLACE, counts.data(), counts.size(), MPI_DOUBLE, MPI_SUM, comm);
+  points_ = counts[0];
+  inactive_ = counts[1];
+  corners_ = {counts[2], counts[3]};
+}
+
+bool Census::is_mixed() const {
+  return corners_[0] > mixings[0].share * points_ || corners_[1] > mixings[1].share * points_;
+}
+
+Census take_census(const DiscreteOperator& matrix) {
+  const Lattice& lattice = matrix.outline().lattice;
+  const Box& block = matrix.distribution().block();
+  Census census;
+  collectively(matrix.distribution().comm(), [&] {
+    const Rows rows = rows_of(matrix);
+    for_each_run(block.count, [&](Index j, Index k) {
+      if (!is_sampled(lattice, block.begin.second + j, block.begin.third + k)) return;
+      census.add(rows, lattice, block, j, k);
+    });
+  });
+  census.combine(matrix.distribution().comm());
+  return census;
 }
 
 }  // namespace linewise::detail

@@ -2,6 +2,7 @@
 #include <linewise/framework/discrete/disjoint_sets.hpp>
 #include <linewise/framework/discrete/norms.hpp>
 #include <linewise/framework/discrete/parts.hpp>
+#include <linewise/framework/discrete/run_kernels.hpp>
 #include <linewise/framework/grid/halo.hpp>
 #include <linewise/linesolvers/support/in_step.hpp>
 
@@ -28,7 +29,7 @@ bool has_cut(const DiscreteOperator& matrix) {
       const bool is_at_side = !lattice.periodic[axis] && block.begin[axis] + at[axis] == 0;
       const Index first = !is_at_side ? 0 : axis == Axis::first ? 1 : block.count.first;
       found = found ||
-              std::count(rows.lower[axis] + first, rows.lower[axis] + block.count.first, 0.0) > 0;
+              count_zeros({rows.lower[axis] + first, rows.lower[axis] + block.count.first}) > 0;
     }
   });
   return found;
@@ -134,7 +135,7 @@ void Parts::label_block(const DiscreteOperator& matrix) {
   for_each_run(count, [&](Index j, Index k) {
     const StencilRun rows = matrix.run(j, k);
     for (Indices at{0, j, k}; at.first < count.first; ++at.first) {
-      if (!has_equation(rows, at.first)) continue;
+      if (!has_equation(rows, matrix.outline().lattice, at.first)) continue;
       const Cell cell = static_cast<Cell>(cell_at(count, at));
       const bool continues = at.first > 0 && rows.lower.first[at.first] != 0;
       if (!continues) stretches_.push_back({cell, cell, 0});

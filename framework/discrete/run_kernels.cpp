@@ -96,6 +96,52 @@ RunSums sums_kernel(std::span<const double> values) {
   return sums;
 }
 
+Index zeros_kernel(std::span<const double> values) {
+  const hn::ScalableTag<double> tag;
+  std::size_t zeros = 0;
+  std::size_t i = 0;
+  for (; i + hn::Lanes(tag) <= values.size(); i += hn::Lanes(tag)) {
+    zeros += hn::CountTrue(tag, hn::Eq(hn::LoadU(tag, &values[i]), hn::Zero(tag)));
+  }
+  return static_cast<Index>(zeros) + std::count(values.begin() + i, values.end(), 0.0);
+}
+
+// Most faces lie between equal conductivities, or beside a 0, and need no division.
+template <class Tag>
+HWY_INLINE bool find_links_at(Tag tag, const FaceRun& faces, std::size_t i, double* links) {
+  const auto zero = hn::Zero(tag);
+  const auto back = hn::LoadU(tag, faces.back + i);
+  const auto forth = hn::LoadU(tag, faces.forth + i);
+  if (!hn::AllTrue(tag, hn::And(hn::IsFinite(back), hn::IsFinite(forth)))) return false;
+  auto k = hn::Min(back, forth);
+  if (!hn::AllFalse(tag, hn::Lt(k, zero))) return false;
+  const auto needs_mean = hn::AndNot(hn::Eq(back, forth), hn::Gt(k, zero));
+  if (!hn::AllFalse(tag, needs_mean)) {
+    const auto one = hn::Set(tag, 1.0);
+    const auto before = hn::LoadU(tag, faces.back_reach + i);
+    const auto after = hn::LoadU(tag, faces.forth_reach + i);
+    const auto resistance = hn::Add(hn::Div(before, hn::IfThenElse(needs_mean, back, one)),
+                                    hn::Div(after, hn::IfThenElse(needs_mean, forth, one)));
+    k = hn::IfThenElse(needs_mean, hn::Div(hn::Add(before, after), resistance), k);
+  }
+  const auto factor = hn::Mul(hn::Set(tag, faces.across), hn::LoadU(tag, faces.along + i));
+  hn::StoreU(hn::Sub(zero, hn::Mul(k, factor)), tag, links + i);
+  return true;
+}
+
+bool links_kernel(const FaceRun& given, std::span<double> links) {
+  const FaceRun faces = given;  // a copy, which no store can change
+  const hn::ScalableTag<double> tag;
+  std::size_t i = 0;
+  for (; i + hn::Lanes(tag) <= links.size(); i += hn::Lanes(tag)) {
+    if (!find_links_at(tag, faces, i, links.data())) return false;
+  }
+  for (; i < links.size(); ++i) {
+    if (!find_links_at(hn::CappedTag<double, 1>(), faces, i, links.data())) return false;
+  }
+  return true;
+}
+
 double max_norm_kernel(std::span<const double> values) {
   const hn::ScalableTag<double> tag;
   auto lanes = hn::Zero(tag);
@@ -130,6 +176,8 @@ namespace linewise::detail {
 HWY_EXPORT(product_kernel);
 HWY_EXPORT(weigh_kernel);
 HWY_EXPORT(sums_kernel);
+HWY_EXPORT(zeros_kernel);
+HWY_EXPORT(links_kernel);
 HWY_EXPORT(max_norm_kernel);
 HWY_EXPORT(squares_kernel);
 
@@ -144,6 +192,14 @@ void weigh_runs(ConstLineView from, LineView to, const double* along, const doub
 
 RunSums run_sums(std::span<const double> values) {
   return HWY_DYNAMIC_DISPATCH(sums_kernel)(values);
+}
+
+Index count_zeros(std::span<const double> values) {
+  return HWY_DYNAMIC_DISPATCH(zeros_kernel)(values);
+}
+
+bool find_links(const FaceRun& faces, std::span<double> links) {
+  return HWY_DYNAMIC_DISPATCH(links_kernel)(faces, links);
 }
 
 double max_norm(std::span<const double> values) {

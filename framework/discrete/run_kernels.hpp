@@ -31,6 +31,22 @@ struct RunSums {
 /// The rounding of the net sum stays near that of its terms.
 RunSums run_sums(std::span<const double> values);
 
+Index count_zeros(std::span<const double> values);
+
+/// A run of faces, each between two cells.
+struct FaceRun {
+  const double* back = nullptr;  ///< the conductivities of the cells
+  const double* forth = nullptr;
+  const double* back_reach = nullptr;  ///< their distances from the face
+  const double* forth_reach = nullptr;
+  const double* along = nullptr;  ///< area over distance is `across` times each of these
+  double across = 0;
+};
+
+/// Minus the conductances, with harmonic means that are weighted by the distances. Returns false,
+/// and `links` mean nothing, unless each conductivity is finite and not negative.
+bool find_links(const FaceRun& faces, std::span<double> links);
+
 double max_norm(std::span<const double> values);
 
 /// The sum of the squares of `scale` times the values.

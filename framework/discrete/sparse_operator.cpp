@@ -1,4 +1,5 @@
 #include <linewise/framework/discrete/norms.hpp>
+#include <linewise/framework/discrete/run_kernels.hpp>
 #include <linewise/framework/discrete/sparse_operator.hpp>
 #include <linewise/linesolvers/support/in_step.hpp>
 
@@ -11,39 +12,40 @@ namespace {
 
 constexpr Index word_bits = 64;
 
-// From this share of zeros on, the memory is worth the time that it takes to expand the runs.
-constexpr double sparse_share = 0.25;
-
-Index zeros_in(ConstFieldView values) {
-  Index zeros = 0;
-  for_each_run(values.count,
-               [&](Index j, Index k) { zeros += std::ranges::count(run_of(values, j, k), 0.0); });
-  return zeros;
-}
-
 }  // namespace
 
-SparseRuns::SparseRuns(ConstFieldView values)
-    : count_(values.count),
-      words_in_run_((count_.first + word_bits - 1) / word_bits),
-      marks_(words_in_run_ * count_.second * count_.third),
-      first_value_(count_.second * count_.third),
-      values_(product(count_) - zeros_in(values) + 1) {
-  Index stored = 0;
-  for_each_run(count_, [&](Index j, Index k) {
-    const Index run = j + k * count_.second;
-    first_value_[run] = stored;
-    for (Index i = 0; i < count_.first; ++i) {
-      const std::uint64_t is_kept = (values_[stored] = values(i, j, k)) != 0 ? 1 : 0;
-      marks_[run * words_in_run_ + i / word_bits] |= is_kept << (i % word_bits);
-      stored += static_cast<Index>(is_kept);
+SparseRuns::SparseRuns(const Counts& count)
+    : count_(count),
+      words_in_run_((count.first + word_bits - 1) / word_bits),
+      marks_(words_in_run_ * count.second * count.third),
+      first_value_(count.second * count.third + 1),
+      values_(product(count) + 1),
+      zeros_(count.first) {}
+
+void SparseRuns::append(ConstFieldView values) {
+  for_each_run(values.count, [&](Index j, Index k) {
+    const std::span<const double> run = run_of(values, j, k);
+    double* next = values_.data() + first_value_[runs_];
+    const bool is_empty = count_zeros(run) == count_.first;
+    for (Index begin = 0; begin < count_.first && !is_empty; begin += word_bits) {
+      std::uint64_t marks = 0;
+      for (Index bit = 0; bit < std::min(word_bits, count_.first - begin); ++bit) {
+        const std::uint64_t is_kept = (*next = run[begin + bit]) != 0 ? 1 : 0;
+        marks |= is_kept << bit;
+        next += is_kept;
+      }
+      marks_[runs_ * words_in_run_ + begin / word_bits] = marks;
     }
+    first_value_[++runs_] = next - values_.data();
   });
 }
 
 const double* SparseRuns::expand(Index j, Index k, double* out) const {
   const Index run = j + k * count_.second;
   const double* value = values_.data() + first_value_[run];
+  const Index kept = first_value_[run + 1] - first_value_[run];
+  if (kept == 0) return zeros_.data();
+  if (kept == count_.first) return value;
   std::fill_n(out, count_.first, 0.0);
   for (Index word = 0; word < words_in_run_; ++word) {
     for (std::uint64_t marks = marks_[run * words_in_run_ + word]; marks != 0; marks &= marks - 1) {
@@ -53,42 +55,69 @@ const double* SparseRuns::expand(Index j, Index k, double* out) const {
   return out;
 }
 
-SparseOperator::SparseOperator(Distribution distribution, OperatorOutline outline, Stencil stencil)
-    : DiscreteOperator(std::move(distribution), std::move(outline)) {
-  collectively(this->distribution().comm(), [&] {
-    const Stencil full = std::move(stencil);
-    if (this->distribution().block().size() == 0) return;
-    for (const Axis axis : axes_of(this->outline().lattice.dimensions)) {
-      ConstFieldView links = full.lower(axis);
-      ++links.count[axis];
-      links_[axis] = SparseRuns(links);
-    }
-    row_sum_ = SparseRuns(full.row_sum());
-    expanded_.resize(6 * (full.row_sum().count.first + 1));
-  });
-  find_properties();
+SparseStencil::SparseStencil(int dimensions, const Counts& count)
+    : dimensions_(dimensions), count_(count), row_sum_(count), expanded_(6 * (count.first + 1)) {
+  for (const Axis axis : axes_of(dimensions)) {
+    Counts links = count;
+    ++links[axis];
+    links_[axis] = SparseRuns(links);
+  }
 }
 
-StencilRun SparseOperator::run(Index j, Index k) const {
-  const auto room = [this](std::size_t n) { return &expanded_[n * (expanded_.size() / 6)]; };
+void SparseStencil::append(const Stencil& slab, Index layers) {
+  const Axis last = axes_of(dimensions_).back();
+  layers_ += layers;
+  Box part{.count = count_};
+  part.count[last] = layers;
+  row_sum_.append(slab.row_sum().part(part));
+  for (const Axis axis : axes_of(dimensions_)) {
+    ConstFieldView links = slab.lower(axis).part(part);
+    if (axis != last || layers_ == count_[last]) ++links.count[axis];
+    links_[axis].append(links);
+  }
+}
+
+void SparseStencil::clear() {
+  layers_ = 0;
+  row_sum_.clear();
+  for (const Axis axis : all_axes) links_[axis].clear();
+}
+
+StencilRun SparseStencil::run(Index j, Index k) const {
+  const auto room = [this](Index n) { return &expanded_[n * (count_.first + 1)]; };
   StencilRun rows{.row_sum = row_sum_.expand(j, k, room(0))};
   rows.lower.first = links_.first.expand(j, k, room(1));
   rows.upper.first = rows.lower.first + 1;
   rows.lower.second = links_.second.expand(j, k, room(2));
   rows.upper.second = links_.second.expand(j + 1, k, room(3));
-  if (outline().lattice.dimensions == 2) return rows;
+  if (dimensions_ == 2) return rows;
   rows.lower.third = links_.third.expand(j, k, room(4));
   rows.upper.third = links_.third.expand(j, k + 1, room(5));
   return rows;
 }
 
-bool is_sparse(const Distribution& distribution, const Stencil& stencil) {
-  // The links to the sides are 0 on a thin grid too.
-  ConstFieldView inner = stencil.upper(Axis::first);
-  inner.count.first = std::max<Index>(inner.count.first - 1, 0);
-  checkpoint(distribution.comm());
-  return sum_over_ranks(distribution.comm(), zeros_in(inner)) >
-         sparse_share * static_cast<double>(product(distribution.lattice().count));
+SparseOperator::SparseOperator(Distribution distribution, OperatorOutline outline,
+                               SparseStencil stencil)
+    : DiscreteOperator(std::move(distribution), std::move(outline)), stencil_(std::move(stencil)) {
+  find_properties();
+}
+
+void SparseOperator::update(const OperatorOutline& outline,
+                            const std::function<void(SparseStencil&)>& fill) {
+  set_structure(outline);
+  collectively(distribution().comm(), [&] {
+    stencil_.clear();
+    fill(stencil_);
+  });
+  find_properties();
+}
+
+// The links to the sides are left out, since on a thin grid they are many.
+void ZeroCount::add(const Stencil& stencil, const Box& part) {
+  ConstFieldView inner = stencil.upper(Axis::first).part(part);
+  --inner.count.first;
+  points_ += part.size();
+  for_each_run(inner.count, [&](Index j, Index k) { zeros_ += count_zeros(run_of(inner, j, k)); });
 }
 
 }  // namespace linewise::detail

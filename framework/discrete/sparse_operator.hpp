@@ -10,37 +10,81 @@
 
 namespace linewise::detail {
 
-/// The runs of an array, without their zeros.
+/// The runs of an array, without their zeros. It has room for all, whose pages cost nothing until
+/// they are used.
 class SparseRuns {
  public:
   SparseRuns() = default;
-  explicit SparseRuns(ConstFieldView values);
+  explicit SparseRuns(const Counts& count);
 
-  /// Writes the run (all, j, k) in full, and returns `out`.
+  void clear() { runs_ = 0; }
+
+  /// Adds the runs of `values` after those that it has.
+  void append(ConstFieldView values);
+
+  /// Writes the run (all, j, k) in full to `out`, and returns where it stands.
   const double* expand(Index j, Index k, double* out) const;
 
  private:
   Counts count_;
   Index words_in_run_ = 0;
+  Index runs_ = 0;
   Buffer<std::uint64_t> marks_;  // a bit for each entry
-  Buffer<Index> first_value_;    // of each run
+  Buffer<Index> first_value_;    // of each run, and of the next
   Buffer<double> values_;
+  Buffer<double> zeros_;
 };
 
-class SparseOperator final : public DiscreteOperator {
+/// The coefficients of a rank's block. They are given in slabs across the last axis, so the whole
+/// block never takes the room of a Stencil.
+class SparseStencil {
  public:
-  /// Collective. The stencil is one that was made `symmetric`.
-  SparseOperator(Distribution distribution, OperatorOutline outline, Stencil stencil);
+  SparseStencil() = default;
+  SparseStencil(int dimensions, const Counts& count);
 
-  StencilRun run(Index j, Index k) const override;
+  /// The next slab is the first `layers` layers of `slab`, which was made `symmetric`.
+  void append(const Stencil& slab, Index layers);
+
+  /// The first slab is the next again.
+  void clear();
+
+  /// As DiscreteOperator::run.
+  StencilRun run(Index j, Index k) const;
 
  private:
+  int dimensions_ = 2;
+  Counts count_;
+  Index layers_ = 0;
   PerAxis<SparseRuns> links_;  // one more along the axis than there are points
   SparseRuns row_sum_;
   mutable std::vector<double> expanded_;
 };
 
-/// Collective. Whether so many links of a symmetric stencil are 0 that it should be stored so.
-bool is_sparse(const Distribution& distribution, const Stencil& stencil);
+class SparseOperator final : public DiscreteOperator {
+ public:
+  /// Collective.
+  SparseOperator(Distribution distribution, OperatorOutline outline, SparseStencil stencil);
+
+  /// Collective. As StencilOperator::update.
+  void update(const OperatorOutline& outline, const std::function<void(SparseStencil&)>& fill);
+
+  StencilRun run(Index j, Index k) const override { return stencil_.run(j, k); }
+
+ private:
+  SparseStencil stencil_;
+};
+
+/// Tells whether so many links are 0 that a SparseStencil is worth the time that it takes to expand
+/// its runs.
+class ZeroCount {
+ public:
+  /// `part` is a box of the stencil's own indices.
+  void add(const Stencil& stencil, const Box& part);
+  bool is_sparse() const { return 4 * zeros_ > points_; }
+
+ private:
+  Index points_ = 0;
+  Index zeros_ = 0;
+};
 
 }  // namespace linewise::detail

@@ -1,3 +1,4 @@
+#include <linewise/framework/discrete/rows.hpp>
 #include <linewise/framework/discrete/stencil_operator.hpp>
 #include <linewise/linesolvers/error.hpp>
 
@@ -41,13 +42,6 @@ void StencilOperator::update(const OperatorOutline& outline,
   find_properties();
 }
 
-StencilRun StencilOperator::run(Index j, Index k) const {
-  StencilRun rows{.row_sum = &stencil_.row_sum()(0, j, k)};
-  for (const Axis axis : axes_of(outline().lattice.dimensions)) {
-    rows.lower[axis] = &stencil_.lower(axis)(0, j, k);
-    rows.upper[axis] = &stencil_.upper(axis)(0, j, k);
-  }
-  return rows;
-}
+StencilRun StencilOperator::run(Index j, Index k) const { return detail::run_of(stencil_, j, k); }
 
 }  // namespace linewise

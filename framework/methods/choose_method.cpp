@@ -87,12 +87,9 @@ void choose_parts(const Request& request, MethodChoice& choice) {
     return;
   }
   const bool is_open = options.smoother == automatic && options.line_solver == automatic;
-  const bool suits_full = request.outline.symmetric && choice.method == "multigrid" &&
-                          (is_open || options.smoother == detail::point_smoother);
-  choice.coarsening = options.coarsening;
-  if (options.coarsening == automatic) {
-    choice.coarsening = suits_full ? detail::full_coarsening : detail::slab_coarsening;
-  }
+  const bool has_harmonics = choice.method != "multigrid" && options.coarsening == automatic;
+  choice.coarsening = has_harmonics ? std::string(detail::slab_coarsening)
+                                    : detail::first_coarsening(request.outline, options);
   choice.smoother = options.smoother;
   if (options.smoother == automatic) {
     const bool by_points = is_open && choice.coarsening == detail::full_coarsening;

@@ -1,4 +1,3 @@
-#include <linewise/framework/discrete/connections.hpp>
 #include <linewise/framework/methods/media.hpp>
 
 #include <fmt/core.h>
@@ -8,7 +7,17 @@ namespace {
 
 constexpr std::string_view automatic = "auto";
 
+bool names_no_part(const SolverOptions& options) {
+  return options.coarsening == automatic && options.smoother == automatic &&
+         options.line_solver == automatic;
+}
+
 }  // namespace
+
+bool may_aggregate(const OperatorOutline& outline, const SolverOptions& options) {
+  return outline.symmetric && !outline.separable && options.coarsening == automatic &&
+         (options.method == automatic || options.method == "multigrid");
+}
 
 void require_fit_for_aggregation(const OperatorOutline& outline, const SolverOptions& options) {
   if (!outline.symmetric) {
@@ -29,17 +38,30 @@ bool needs_aggregation(const DiscreteOperator& matrix) {
 
 bool is_open_to_aggregation(const DiscreteOperator& matrix, const SolverOptions& options) {
   return matrix.outline().symmetric && !matrix.properties().negative_reaction &&
-         options.coarsening == automatic && options.smoother == automatic &&
-         options.line_solver == automatic;
+         names_no_part(options);
 }
 
 SolverOptions suited_to_medium(const DiscreteOperator& matrix, SolverOptions options) {
-  if (options.method != automatic && options.method != "multigrid") return options;
-  const bool is_needed = options.coarsening == automatic && needs_aggregation(matrix);
-  if (is_needed || (is_open_to_aggregation(matrix, options) && is_mixed(matrix))) {
+  if (!may_aggregate(matrix.outline(), options)) return options;
+  if (needs_aggregation(matrix) ||
+      (is_open_to_aggregation(matrix, options) && take_census(matrix).is_mixed())) {
     options.coarsening = aggregation_name;
   }
   return options;
+}
+
+SolverOptions suited_to_medium(const Census& census, SolverOptions options) {
+  if (census.active_share() < 1 || (names_no_part(options) && census.is_mixed())) {
+    options.coarsening = aggregation_name;
+  }
+  return options;
+}
+
+std::string first_coarsening(const OperatorOutline& outline, const SolverOptions& options) {
+  if (options.coarsening != automatic) return options.coarsening;
+  const bool suits_full =
+      outline.symmetric && (names_no_part(options) || options.smoother == point_smoother);
+  return std::string(suits_full ? full_coarsening : slab_coarsening);
 }
 
 void require_suited_to_medium(const DiscreteOperator& matrix, const MethodChoice& choice) {

@@ -30,13 +30,11 @@ Errors scaled(Errors errors, double factor) {
   return errors;
 }
 
-// high + low += change(i), exactly but for the rounding of `low`.
+// high + low += change(i) in a range of cells, exactly but for the rounding of `low`.
 template <class Change>
-void add_in_two_parts(FieldView high, FieldView low, Change change) {
-  assert(high.is_packed() && low.is_packed() && high.count == low.count);
-  const Index count = product(high.count);
+void add_in_two_parts(double* high, double* low, Index count, Change change) {
 #pragma omp simd
-  for (Index i = 0; i < count; ++i) add_to_two_parts(change(i), high.data[i], low.data[i]);
+  for (Index i = 0; i < count; ++i) add_to_two_parts(change(i), high[i], low[i]);
 }
 
 void append(const History& history, double start, Result& result) {
@@ -195,12 +193,14 @@ class Refinement::Solve {
     result_.residual_history.back() = norms_.relative;
   }
 
-  // Solves for the defect, which is scaled to suit any method. Returns the factor that undoes that.
-  double solve_for_defect(const Goal& goal, const History*& history) {
-    const FieldView defect = owner_.defect_.view();
+  // Solves for the defect, which is scaled to suit any method. `use(solution, history)` must
+  // not read u.
+  template <class Use>
+  void solve_for_defect(const Goal& goal, Use use) {
+    const FieldView defect = owner_.defect_.lay_out(u_);
     project_onto_range(matrix_, defect);
-    history = &method_.solve(defect, defect, goal);
-    return 1 / defect_scale();
+    use(defect, method_.solve(defect, defect, goal));
+    owner_.defect_.put_away(u_);
   }
 
   // A power of two that brings the residual to the size of the right-hand side, or to 1 if that is
@@ -218,8 +218,7 @@ class Refinement::Solve {
   void fill_defect(Entry entry) {
     const double scale = defect_scale();
     const auto fill_run = [&](Index j, Index k, std::span<const RowBalance> rows) {
-      const std::span<double> run = run_of(owner_.defect_.view(), j, k);
-      for (Index i = 0; i < std::ssize(run); ++i) run[i] = scale * entry(Indices{i, j, k}, rows[i]);
+      owner_.defect_.set_run(j, k, [&](Index i) { return scale * entry({i, j, k}, rows[i]); });
     };
     owner_.survey_.visit_residuals(load_, solution(), std::cref(fill_run));
   }
@@ -249,12 +248,13 @@ class Refinement::Solve {
       fill_defect([share](const Indices&, const RowBalance& row) {
         return row.significant() - share * row.rounding;
       });
-      const History* history = nullptr;
-      const double factor = solve_for_defect({wanted_reduction(), iterations_left()}, history);
-      append(*history, before, result_);
-      reported_ = history->status;
-      size = factor * norms_of(comm(), owner_.defect_.view()).max();
-      add_to_solution(factor);
+      solve_for_defect({wanted_reduction(), iterations_left()},
+                       [&](ConstFieldView change, const History& history) {
+                         append(history, before, result_);
+                         reported_ = history.status;
+                         size = norms_of(comm(), change).max() / defect_scale();
+                       });
+      add_to_solution(1 / defect_scale());
     }
     check();
     errors_.solution = std::fmin(errors_.solution, known_error + 2 * size);
@@ -263,19 +263,21 @@ class Refinement::Solve {
   }
 
   void add_to_solution(double factor) {
-    const double* const change = owner_.defect_.view().data;
-    if (owner_.has_low_) {
-      add_in_two_parts(u_, owner_.low_.view(), [=](Index i) { return factor * change[i]; });
-      return;
-    }
-    std::transform(u_.data, u_.data + product(u_.count), change, u_.data,
-                   [factor](double value, double step) { return value + factor * step; });
+    owner_.defect_.for_each_range([&](Index cell, std::span<const double> change) {
+      double* const u = u_.data + cell;
+      if (owner_.has_low_) {
+        return add_in_two_parts(u, owner_.low_.view().data + cell, std::ssize(change),
+                                [=](Index i) { return factor * change[i]; });
+      }
+      for (Index i = 0; i < std::ssize(change); ++i) u[i] += factor * change[i];
+    });
   }
 
   void normalise_singular() {
     if (owner_.has_low_) {
       const double mean = matrix_.mean_of(u_);
-      add_in_two_parts(u_, owner_.low_.view(), [mean](Index) { return -mean; });
+      add_in_two_parts(u_.data, owner_.low_.view().data, product(u_.count),
+                       [mean](Index) { return -mean; });
     } else {
       matrix_.remove_mean(u_);
     }
@@ -346,19 +348,22 @@ class Refinement::Solve {
     if (std::exchange(probed_, true)) return;
     const Stopwatch watch(result_.seconds.verify);
     if (std::optional<Residence>& residence = owner_.residence_) {
-      residence->measure(method_, owner_.goal_.max_iterations, owner_.defect_.view());
+      residence->measure(method_, owner_.goal_.max_iterations, owner_.defect_.lay_out(u_));
       errors_.solution = std::fmin(errors_.solution, residence->bound(load_, solution()));
       if (residence->is_long() || errors_meet_goal()) return;
     }
     fill_probe();
-    const History* history = nullptr;
-    const double factor =
-        solve_for_defect({estimator_.probe_tolerance(), owner_.goal_.max_iterations}, history);
-    const FieldView change = owner_.defect_.view();
+    solve_for_defect(
+        {estimator_.probe_tolerance(), owner_.goal_.max_iterations},
+        [&](FieldView change, const History& history) { heed_probe(change, history); });
+  }
+
+  void heed_probe(FieldView change, const History& history) {
+    const double factor = 1 / defect_scale();
     if (is_singular()) matrix_.remove_mean(change);
     if (owner_.parted_) remove_part_means(matrix_, change);
     const Norms norms = norms_of(comm(), change);
-    if (history->status != Status::converged || !std::isfinite(norms.two())) return;
+    if (history.status != Status::converged || !std::isfinite(norms.two())) return;
     const double doubt = owner_.bounds_.is_resolved ? uncancelled_share : 1;
     const Errors found = estimator_.after_probe(
         balance_,
@@ -432,7 +437,7 @@ void Refinement::update(const OperatorBounds& bounds) {
   bounds_ = bounds;
   survey_.follow(bounds.gain);
   has_low_ = false;
-  provide(defect_);
+  defect_.follow(matrix_);
   provide(low_);
   if (matrix_.parts() == nullptr) {
     parted_.reset();

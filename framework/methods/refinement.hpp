@@ -3,6 +3,7 @@
 #pragma once
 
 #include <linewise/framework/discrete/floating_parts.hpp>
+#include <linewise/framework/methods/defect.hpp>
 #include <linewise/framework/methods/error_estimate.hpp>
 #include <linewise/framework/methods/fallback.hpp>
 #include <linewise/framework/methods/residence.hpp>
@@ -49,8 +50,8 @@ class Refinement {
   OperatorBounds bounds_;
   BalanceSurvey survey_;
   Field compatible_;  // the right-hand side of a singular problem, after its shift
-  Field defect_;      // the pages of these two stay untouched until they are needed
-  Field low_;
+  Defect defect_;
+  Field low_;  // its pages stay untouched until it is needed
   bool has_low_ = false;
   std::optional<Errors> probed_response_;  // of a direct method: its errors over its residual
   std::optional<Residence> residence_;     // where a flow may make a trap

@@ -1,4 +1,5 @@
 #include <linewise/framework/grid/process_shape.hpp>
+#include <linewise/framework/methods/media.hpp>
 #include <linewise/framework/multigrid/plan.hpp>
 
 #include <algorithm>
@@ -16,10 +17,14 @@ ProcessShape split_planes(const Lattice& lattice, int ranks) {
   return default_process_grid(lattice, ranks);
 }
 
-// The time of a 3D cycle, in that of one point. More layers leave more ranks without planes on the
-// coarse levels; fewer make more ranks share a plane, which costs messages and a second pass.
-double cycle_cost(const Lattice& lattice, int layers, int sharing) {
-  constexpr double sharing_overhead = 1.2;
+// What a block costs more if its planes are shared: messages, and a second pass.
+constexpr double sharing_overhead = 1.2;
+
+// The time of a 3D cycle that relaxes planes, in that of one point. More layers leave more ranks
+// without planes on the coarse levels; fewer make more ranks share a plane.
+double cost_by_planes(const Lattice& lattice, const ProcessShape& shape) {
+  const int layers = shape.third;
+  const int sharing = shape.first * shape.second;
   constexpr double message_rounds = 4000;  // on one level, for each doubling of the sharing ranks
   const double part = static_cast<double>(lattice.count.first * lattice.count.second) / sharing;
   double cost = 0;
@@ -30,23 +35,38 @@ double cycle_cost(const Lattice& lattice, int layers, int sharing) {
   return cost;
 }
 
-ProcessShape choose_process_grid(int dimensions, const Lattice& lattice, int ranks) {
-  int layers = 1;
-  for (int more = 2; dimensions == 3 && more <= std::min<Index>(ranks, lattice.count.third);
-       ++more) {
-    if (ranks % more == 0 &&
-        cycle_cost(lattice, more, ranks / more) < cycle_cost(lattice, layers, ranks / layers)) {
-      layers = more;
-    }
+// The same for one that relaxes points: the largest block, and the faces that it exchanges.
+double cost_by_points(const Lattice& lattice, const ProcessShape& shape) {
+  constexpr double face_cost = 8;  // of both ends
+  Indices block;
+  for (const Axis axis : all_axes) block[axis] = even_share(lattice.count[axis], shape[axis], 0);
+  double cost = shape.first * shape.second == 1 ? 1 : sharing_overhead;
+  for (const Axis axis : all_axes) {
+    if (shape[axis] > 1) cost += face_cost / static_cast<double>(std::max<Index>(block[axis], 1));
   }
-  ProcessShape shape = split_planes(lattice, ranks / layers);
-  shape.third = layers;
-  return shape;
+  return cost * static_cast<double>(product(block));
 }
 
-double bytes_per_unknown(int dimensions, bool symmetric) {
-  if (dimensions == 2) return symmetric ? 140 : 220;
-  return symmetric ? 330 : 500;
+ProcessShape choose_process_grid(int dimensions, const Lattice& lattice, int ranks, bool by_slabs) {
+  const auto cost = by_slabs ? cost_by_planes : cost_by_points;
+  ProcessShape best = split_planes(lattice, ranks);
+  for (int layers = 2; dimensions == 3 && layers <= std::min<Index>(ranks, lattice.count.third);
+       ++layers) {
+    if (ranks % layers != 0) continue;
+    ProcessShape shape = split_planes(lattice, ranks / layers);
+    shape.third = layers;
+    if (cost(lattice, shape) < cost(lattice, best)) best = shape;
+  }
+  return best;
+}
+
+// The levels and the Krylov vectors, as measured. Aggregation needs them only at the active points.
+double bytes_per_unknown(int dimensions, const OperatorOutline& outline,
+                         std::string_view coarsening) {
+  if (coarsening == aggregation_name) return dimensions == 2 ? 120 : 135;
+  if (coarsening == full_coarsening) return outline.separable ? 40 : 50;
+  if (dimensions == 2) return outline.symmetric ? 140 : 220;
+  return outline.symmetric ? 200 : 500;
 }
 
 }  // namespace
@@ -63,10 +83,13 @@ std::variant<MethodPlan, Refusal> plan_cycles(int dimensions, const OperatorOutl
                      "cg needs a symmetric operator, and this one is not; use gmres, bicgstab or "
                      "auto");
   }
-  return MethodPlan{.process_grid = ranks.shape.value_or(
-                        choose_process_grid(dimensions, outline.lattice, ranks.ranks)),
+  const bool has_harmonics = dimensions < outline.lattice.dimensions;
+  const std::string coarsening =
+      has_harmonics ? std::string(slab_coarsening) : first_coarsening(outline, options);
+  return MethodPlan{.process_grid = ranks.shape.value_or(choose_process_grid(
+                        dimensions, outline.lattice, ranks.ranks, coarsening == slab_coarsening)),
                     .lines = LineStructure::mixed,
-                    .bytes_per_unknown = bytes_per_unknown(dimensions, outline.symmetric)};
+                    .bytes_per_unknown = bytes_per_unknown(dimensions, outline, coarsening)};
 }
 
 std::string describe(Krylov method) {

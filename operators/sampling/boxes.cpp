@@ -30,11 +30,11 @@ void copy_overlap(const ConstPlacedView& from, const PlacedView& to) {
   if (common.size() > 0) copy(from.part(common), to.part(common));
 }
 
-Tiles::Tiles(const Box& box) : box_(box) {
+Tiles::Tiles(const Box& box, Index most_points) : box_(box) {
   for (bool grew = true; grew;) {
     grew = false;
     for (const Axis axis : all_axes) {
-      if (edge_[axis] >= box.count[axis] || 2 * product(edge_) > max_points) continue;
+      if (edge_[axis] >= box.count[axis] || 2 * product(edge_) > most_points) continue;
       edge_[axis] *= 2;
       grew = true;
     }

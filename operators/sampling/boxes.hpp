@@ -67,7 +67,7 @@ class Tiles {
  public:
   static constexpr Index max_points = Index{1} << 16;
 
-  explicit Tiles(const Box& box);
+  explicit Tiles(const Box& box, Index most_points = max_points);
 
   Index size() const { return product(tiles_); }
   Box operator[](Index number) const;

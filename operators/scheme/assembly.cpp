@@ -1,3 +1,4 @@
+#include <linewise/framework/discrete/norms.hpp>
 #include <linewise/framework/discrete/run_kernels.hpp>
 #include <linewise/framework/discrete/separable_operator.hpp>
 #include <linewise/framework/discrete/sparse_operator.hpp>
@@ -22,31 +23,95 @@ Indices even_points(const Scheme& scheme, const ProcessGrid& ranks) {
   return count;
 }
 
-// In slabs across the last axis, so that each value is sampled once, and used while it is in cache.
-void fill_stencil(const Scheme& scheme, const Box& block, Stencil& stencil) {
-  if (block.size() == 0) return;
-  const Axis last = axes_of(scheme.dimensions()).back();
-  const Index thickness = Tiles::max_points / (block.size() / block.count[last]) + 1;
-  FaceWindows windows(scheme, last);
-  for (Box slab = block; slab.begin[last] < block.end(last); slab.begin[last] += thickness) {
-    slab.count[last] = std::min(thickness, block.end(last) - slab.begin[last]);
-    const PlacedView sums{block, stencil.row_sum()};
-    if (!scheme.reaction.is(0)) {
-      copy_overlap(row_sums(scheme, slab).view(), sums);
-    } else if (max_norm({&sums[slab.begin], static_cast<std::size_t>(slab.size())}) != 0) {
-      fill(sums.part(slab), 0);  // or else its pages stay untouched
-    }
-    for (const Axis axis : axes_of(scheme.dimensions())) {
-      Faces(scheme, axis, slab, Strictness::strict, &windows)
-          .fill_rows(slab, {block, stencil.lower(axis)}, {block, stencil.upper(axis)});
-    }
+// `stencil` holds the unknowns of `held`, and gets the rows of `box`.
+void fill_rows(const Scheme& scheme, const Box& box, FaceWindows& windows, const Box& held,
+               Stencil& stencil) {
+  const PlacedView sums{held, stencil.row_sum()};
+  if (!scheme.reaction.is(0)) {
+    copy_overlap(row_sums(scheme, box).view(), sums);
+  } else if (max_norm({&sums[box.begin], static_cast<std::size_t>(box.size())}) != 0) {
+    fill(sums.part(box), 0);  // or else its pages stay untouched
+  }
+  for (const Axis axis : axes_of(scheme.dimensions())) {
+    Faces(scheme, axis, box, Strictness::strict, &windows)
+        .fill_rows(box, {held, stencil.lower(axis)}, {held, stencil.upper(axis)});
   }
 }
 
-Stencil stencil_of(const Scheme& scheme, const Box& block, bool symmetric) {
-  Stencil stencil(scheme.dimensions(), block.count, symmetric);
-  fill_stencil(scheme, block, stencil);
-  return stencil;
+// Assembles a block in slabs across the last axis, so that each value is sampled once, and used
+// while it is in cache. Each call goes on where the one before has stopped.
+class Slabs {
+ public:
+  Slabs(const Scheme& scheme, const Box& block)
+      : scheme_(scheme),
+        block_(block),
+        last_(axes_of(scheme.dimensions()).back()),
+        windows_(scheme, last_),
+        slab_(block) {
+    slab_.count[last_] = 0;
+  }
+
+  void fill(Stencil& stencil) {
+    while (advance()) fill_rows(scheme_, slab_, windows_, block_, stencil);
+  }
+
+  // The same, but it stops and returns true as soon as the rows so far are sparse.
+  bool fill_while_dense(Stencil& stencil) {
+    ZeroCount zeros;
+    while (!zeros.is_sparse() && advance()) {
+      fill_rows(scheme_, slab_, windows_, block_, stencil);
+      zeros.add(stencil, {moved({}, last_, layers_done() - slab_.count[last_]), slab_.count});
+    }
+    return zeros.is_sparse();
+  }
+
+  void fill(SparseStencil& stencil) {
+    std::optional<Stencil> rows;
+    while (advance()) {
+      if (!rows) rows.emplace(scheme_.dimensions(), slab_.count, true);
+      fill_rows(scheme_, slab_, windows_, slab_, *rows);
+      stencil.append(*rows, slab_.count[last_]);
+    }
+  }
+
+  Index layers_done() const { return slab_.end(last_) - block_.begin[last_]; }
+
+ private:
+  bool advance() {
+    if (block_.size() == 0 || layers_done() == block_.count[last_]) return false;
+    const Index thickness = Tiles::max_points / (block_.size() / block_.count[last_]) + 1;
+    slab_.begin[last_] = slab_.end(last_);
+    slab_.count[last_] = std::min(thickness, block_.end(last_) - slab_.begin[last_]);
+    return true;
+  }
+
+  const Scheme& scheme_;
+  Box block_;
+  Axis last_;
+  FaceWindows windows_;
+  Box slab_;
+};
+
+// Collective, in the scope of `in_step`. It is sparse if the start of any rank's block is.
+std::shared_ptr<DiscreteOperator> stored_operator(const Scheme& scheme, const LocalDomain& domain,
+                                                  OperatorOutline outline) {
+  MPI_Comm comm = domain.distribution.comm();
+  Slabs slabs(scheme, domain.unknowns);
+  std::optional<Stencil> dense(std::in_place, scheme.dimensions(), domain.unknowns.count,
+                               outline.symmetric);
+  if (!outline.symmetric) slabs.fill(*dense);
+  const bool is_dense = !slabs.fill_while_dense(*dense);
+  checkpoint(comm);
+  if (on_all_ranks(comm, is_dense)) {
+    return std::make_shared<StencilOperator>(domain.distribution, std::move(outline),
+                                             std::move(*dense));
+  }
+  SparseStencil sparse(scheme.dimensions(), domain.unknowns.count);
+  if (slabs.layers_done() > 0) sparse.append(*dense, slabs.layers_done());
+  dense.reset();
+  slabs.fill(sparse);
+  return std::make_shared<SparseOperator>(domain.distribution, std::move(outline),
+                                          std::move(sparse));
 }
 
 }  // namespace
@@ -69,13 +134,7 @@ std::shared_ptr<DiscreteOperator> assemble(const Scheme& scheme, const LocalDoma
                      return std::make_shared<SeparableOperator>(domain.distribution,
                                                                 std::move(outline));
                    }
-                   Stencil stencil = stencil_of(scheme, domain.unknowns, outline.symmetric);
-                   if (outline.symmetric && is_sparse(domain.distribution, stencil)) {
-                     return std::make_shared<SparseOperator>(
-                         domain.distribution, std::move(outline), std::move(stencil));
-                   }
-                   return std::make_shared<StencilOperator>(domain.distribution, std::move(outline),
-                                                            std::move(stencil));
+                   return stored_operator(scheme, domain, std::move(outline));
                  });
 }
 
@@ -86,11 +145,20 @@ bool refill(const Scheme& scheme, const LocalDomain& domain, const OperatorOutli
     if (outline.separable) separable->update(outline);
     return outline.separable.has_value();
   }
-  StencilOperator* const stored = dynamic_cast<StencilOperator*>(&matrix);
-  if (stored == nullptr || outline.separable) return false;
-  stored->update(outline,
-                 [&](Stencil& stencil) { fill_stencil(scheme, domain.unknowns, stencil); });
+  if (outline.separable) return false;
+  const auto fill = [&](auto& stencil) { Slabs(scheme, domain.unknowns).fill(stencil); };
+  if (SparseOperator* const sparse = dynamic_cast<SparseOperator*>(&matrix)) {
+    sparse->update(outline, fill);
+  } else {
+    dynamic_cast<StencilOperator&>(matrix).update(outline, fill);
+  }
   return true;
+}
+
+Stencil stencil_of(const Scheme& scheme, const Box& box) {
+  Stencil stencil(scheme.dimensions(), box.count, !scheme.has_velocity());
+  Slabs(scheme, box).fill(stencil);
+  return stencil;
 }
 
 }  // namespace linewise::detail

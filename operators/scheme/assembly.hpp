@@ -1,6 +1,7 @@
 // Deals the points of a scheme to the ranks, and builds its discrete operator there.
 #pragma once
 
+#include <linewise/framework/discrete/stencil_operator.hpp>
 #include <linewise/operators/scheme/scheme.hpp>
 
 namespace linewise::detail {
@@ -18,7 +19,8 @@ struct LocalDomain {
 LocalDomain deal(const Scheme& scheme, const ProcessGrid& ranks,
                  const std::optional<Indices>& local_points);
 
-/// Collective. A SeparableOperator if the outline has that form, and otherwise a StencilOperator.
+/// Collective. A SeparableOperator if the outline has that form, and otherwise a StencilOperator,
+/// or a SparseOperator if many links are 0.
 std::shared_ptr<DiscreteOperator> assemble(const Scheme& scheme, const LocalDomain& domain,
                                            OperatorOutline outline);
 
@@ -26,5 +28,8 @@ std::shared_ptr<DiscreteOperator> assemble(const Scheme& scheme, const LocalDoma
 /// false, and does nothing, if that is of another kind.
 bool refill(const Scheme& scheme, const LocalDomain& domain, const OperatorOutline& outline,
             DiscreteOperator& matrix);
+
+/// The rows of any box of unknowns. Throws on this rank alone.
+Stencil stencil_of(const Scheme& scheme, const Box& box);
 
 }  // namespace linewise::detail

@@ -1,9 +1,10 @@
+#include <linewise/framework/discrete/run_kernels.hpp>
 #include <linewise/operators/scheme/faces.hpp>
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 #include <limits>
+#include <utility>
 
 namespace linewise::detail {
 namespace {
@@ -188,6 +189,7 @@ Couplings Faces::before(const Indices& at) const {
   if (k == 0) return {};
   const double distance = scheme_.mesh.distance(axis_, at);
   const double conductance = k * scheme_.mesh.area(axis_, at) / distance;
+  if (!velocity_) return {-conductance, -conductance};
   const double peclet = velocity(at) * distance / k;
   return {.lower = -conductance * bernoulli(-peclet), .upper = -conductance * bernoulli(peclet)};
 }
@@ -254,31 +256,39 @@ Couplings Faces::row(const Indices& at) const {
           at_side(End::max) ? -side_term(End::max, at).leak : before(moved(at, axis_, 1)).upper};
 }
 
-// The couplings of faces with no velocity, from `start` on along the first axis. `along` has their
-// link factors. Most lie between equal conductivities, and need no mean.
-void Faces::fill_links(const Indices& start, std::span<const double> along, double* links) const {
+// The couplings of the faces between two unknowns, if they need no more than a harmonic mean.
+// Returns false if a conductivity is bad.
+bool Faces::fill_links(const Box& faces, const PlacedView& links) const {
   const Mesh& mesh = scheme_.mesh;
-  const double across = mesh.link_factor(axis_, Axis::second, start.second) *
-                        mesh.link_factor(axis_, Axis::third, start.third);
-  const ConstPlacedView samples = conductivity_->view();
-  const bool on_cells = mesh.grid().layout() == Layout::cell;
-  const double* const forth = &samples[start];
-  const double* const back = on_cells ? &samples[moved(start, axis_, -1)] : forth;
-  const Index count = std::ssize(along);
-  for (Index i = 0; i < count; ++i) links[i] = 0 - forth[i] * (across * along[i]);
-  if (is_allowed(*back) && std::memcmp(back, back + 1, (count - 1) * sizeof(double)) == 0 &&
-      std::memcmp(back, forth, count * sizeof(double)) == 0) {
-    return;
-  }
+  const Index count = faces.count.first;
+  std::vector<double> along(count);
+  std::vector<double> back_reach(count);
+  std::vector<double> forth_reach(count);
   for (Index i = 0; i < count; ++i) {
-    if (back[i] == forth[i] && is_allowed(forth[i])) continue;
-    const Indices face = moved(start, Axis::first, i);
-    const double k = !is_allowed(back[i]) || !is_allowed(forth[i])
-                         ? conductivity(face)
-                         : harmonic_mean(back[i], mesh[axis_].reach(face[axis_], End::min),
-                                         forth[i], mesh[axis_].reach(face[axis_], End::max));
-    links[i] = 0 - k * (across * along[i]);
+    along[i] = mesh.link_factor(axis_, Axis::first, faces.begin.first + i);
   }
+  const ConstPlacedView samples = conductivity_->view();
+  const Index step = mesh.grid().layout() == Layout::cell ? -1 : 0;
+  std::optional<Index> reached;  // the face to which the first distances belong
+  bool is_sound = true;
+  for_each_index(layer_of(faces, Axis::first, faces.begin.first), [&](const Indices& start) {
+    if (std::exchange(reached, start[axis_]) != start[axis_]) {
+      for (Index i = 0; i < count; ++i) {
+        const Index face = start[axis_] + (axis_ == Axis::first ? i : 0);
+        back_reach[i] = mesh[axis_].reach(face, End::min);
+        forth_reach[i] = mesh[axis_].reach(face, End::max);
+      }
+    }
+    const FaceRun run{.back = &samples[moved(start, axis_, step)],
+                      .forth = &samples[start],
+                      .back_reach = back_reach.data(),
+                      .forth_reach = forth_reach.data(),
+                      .along = along.data(),
+                      .across = mesh.link_factor(axis_, Axis::second, start.second) *
+                                mesh.link_factor(axis_, Axis::third, start.third)};
+    is_sound = is_sound && find_links(run, {&links[start], along.size()});
+  });
+  return is_sound;
 }
 
 void Faces::fill_rows(const Box& points, const PlacedView& lower, const PlacedView& upper) const {
@@ -288,31 +298,22 @@ void Faces::fill_rows(const Box& points, const PlacedView& lower, const PlacedVi
                : intersection(scheme_.unknowns,
                               {moved(scheme_.unknowns.begin, axis_, 1), scheme_.unknowns.count});
   const Box inner = intersection(faces_of(points, axis_), between);
-  std::vector<double> along;
-  for (Index i = inner.begin.first; i < inner.end(Axis::first); ++i) {
-    along.push_back(scheme_.mesh.link_factor(axis_, Axis::first, i));
+  const bool has_means = scheme_.mesh.grid().layout() == Layout::vertex &&
+                         scheme_.conductivity[axis_].values().array() != nullptr;
+  const bool is_plain = !velocity_ && !has_means && inner.size() > 0;
+  Patch links;  // unless the two views share them
+  if (is_plain && scheme_.has_velocity()) links = Patch(inner);
+  if (!is_plain || !fill_links(inner, scheme_.has_velocity() ? links.view() : lower)) {
+    for_each_index(inner, [&](const Indices& at) {
+      const Couplings face = before(at);
+      if (at[axis_] < points.end(axis_)) lower[at] = face.lower;
+      if (at[axis_] > points.begin[axis_]) upper[moved(at, axis_, -1)] = face.upper;
+    });
+  } else if (scheme_.has_velocity()) {
+    copy_overlap(links.view(), {points, lower.part(points)});
+    links.move_to(moved(inner.begin, axis_, -1));
+    copy_overlap(links.view(), {points, upper.part(points)});
   }
-  const bool is_plain = !velocity_ && (scheme_.mesh.grid().layout() == Layout::cell ||
-                                       scheme_.conductivity[axis_].values().array() == nullptr);
-  std::vector<double> lowers(along.size());
-  std::vector<double> uppers(along.size());
-  const auto store = [&](const std::vector<double>& values, const Indices& first,
-                         const PlacedView& rows) {
-    const Box run = intersection(points, {first, {inner.count.first, 1, 1}});
-    if (run.size() == 0) return;
-    std::copy_n(&values[run.begin.first - first.first], run.count.first, &rows[run.begin]);
-  };
-  const Box starts = intersection(inner, layer_of(inner, Axis::first, inner.begin.first));
-  for_each_index(starts, [&](const Indices& start) {
-    if (is_plain) fill_links(start, along, lowers.data());
-    for (Index i = 0; !is_plain && i < inner.count.first; ++i) {
-      const Couplings face = before(moved(start, Axis::first, i));
-      lowers[i] = face.lower;
-      uppers[i] = face.upper;
-    }
-    store(lowers, start, lower);
-    store(is_plain ? lowers : uppers, moved(start, axis_, -1), upper);
-  });
   for (const End end : both_ends) {
     const Box next = layer_of(points, axis_, scheme_.outermost_unknown({axis_, end}));
     for_each_index(periodic ? Box{} : intersection(points, next), [&](const Indices& at) {

@@ -60,7 +60,8 @@ class Faces {
   /// The coefficients of the row of the unknown `at`, as a DiscreteOperator has them.
   Couplings row(const Indices& at) const;
 
-  /// The same for all the unknowns of a box, with each face computed once.
+  /// The same for all the unknowns of a box, with each face computed once. The views are those
+  /// of a Stencil, which is `symmetric` unless the scheme has a velocity.
   void fill_rows(const Box& points, const PlacedView& lower, const PlacedView& upper) const;
 
  private:
@@ -70,7 +71,7 @@ class Faces {
     double total = 1;      // B(Pe)
   };
 
-  void fill_links(const Indices& start, std::span<const double> along, double* links) const;
+  bool fill_links(const Box& faces, const PlacedView& links) const;
   SideFace side_face(End end, const Indices& at) const;
   double refuse(const Quantity& quantity, double value, const Indices& at,
                 std::string_view rule) const;

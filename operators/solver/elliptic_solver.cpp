@@ -48,9 +48,11 @@ Discretisation discretise(const Communicator& all, const Problem& problem,
 Plan plan(MPI_Comm comm, const Problem& problem, const SolverOptions& options,
           const RankRequest& ranks, const Tables& tables) {
   const Communicator all(comm);
-  auto [scheme, outline, result] =
+  detail::PlannedScheme planned =
       detail::plan_scheme(all, problem, options, ranks, tables, rows_surveyed_for_a_plan);
-  const detail::AxisOrder& order = scheme->mesh.order();
+  detail::foresee_medium(all, options, tables, planned);
+  Plan& result = planned.plan;
+  const detail::AxisOrder& order = planned.scheme->mesh.order();
   result.unknowns.count = order.outward(result.unknowns.count);
   result.unknowns.periodic = order.outward(result.unknowns.periodic);
   result.choice.plan.process_grid = order.outward(result.choice.plan.process_grid);
@@ -104,13 +106,11 @@ const Result& EllipticSolver::solve(ConstFieldView source, FieldView solution, S
   const ConstFieldView from = state.order().inward(source);
   const detail::PlacedView to{state.domain.block, state.order().inward(solution)};
   state.load_seconds = 0;
-  collectively(state.comm(), [&] {
-    state.require_solution(solution);
-    state.require_block(source, "source");
-  });
   state.is_loaded = false;
   collectively(state.comm(), [&] {
     const detail::Stopwatch watch(state.load_seconds);
+    state.require_solution(solution);
+    state.require_block(source, "source");
     state.right_hand_side->load_sides(from);
   });
   detail::StepArrays arrays(*state.right_hand_side, state.domain, from, state.u->view(), to.values);

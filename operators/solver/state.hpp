@@ -94,9 +94,9 @@ struct EllipticSolver::State : detail::Discretisation {
   Result& solve(Start start, detail::CallerArrays* arrays = nullptr) {
     require_sound();
     if (arrays == nullptr && !is_loaded) {
-      throw InputError(
-          "equation.source",
-          "what was loaded last is not finite at some point that needs it; load the source again");
+      throw InputError("equation.source",
+                       "what was given last was refused, or is not finite at some point that now "
+                       "needs it; load the source again");
     }
     detail::Load data = right_hand_side->rhs();
     data.arrays = arrays;

@@ -1,6 +1,10 @@
+#include <linewise/framework/discrete/norms.hpp>
+#include <linewise/framework/methods/media.hpp>
 #include <linewise/linesolvers/support/in_step.hpp>
+#include <linewise/operators/scheme/assembly.hpp>
 #include <linewise/operators/structure/outline.hpp>
 #include <linewise/operators/structure/planning.hpp>
+#include <linewise/operators/structure/survey.hpp>
 
 #include <fmt/core.h>
 
@@ -11,18 +15,44 @@
 namespace linewise::detail {
 namespace {
 
-Plan plan_for(const OperatorOutline& outline, const SolverOptions& options,
+// f and u take room at every point. Under aggregation, all the rest does only at the active ones.
+double bytes_for(const Scheme& scheme, const OperatorOutline& outline, const MethodPlan& method,
+                 double active_share = 1) {
+  const int links = (outline.symmetric ? 1 : 2) * outline.lattice.dimensions;
+  const int coefficients = outline.separable ? 0 : links + (scheme.reaction.is(0) ? 0 : 1);
+  const int vectors = 1;  // a defect, or a shifted f
+  const double rest = sizeof(double) * (coefficients + vectors) + method.bytes_per_unknown;
+  return static_cast<double>(product(outline.lattice.count)) *
+         (2 * sizeof(double) + active_share * rest);
+}
+
+// Collective. That of small tiles, spread over the grid.
+Census take_census(MPI_Comm comm, const Scheme& scheme) {
+  constexpr Index tile_points = 2048;
+  Census census;
+  const RowSurvey survey(comm, scheme, 128 * tile_points, tile_points);
+  if (survey.is_blind()) return census;
+  survey.holds(scheme.unknowns, [&](const Box& tile) {
+    const Stencil stencil = stencil_of(scheme, tile);
+    Box block = tile;
+    for (const Axis axis : all_axes) block.begin[axis] -= scheme.unknowns.begin[axis];
+    for_each_run(tile.count, [&](Index j, Index k) {
+      census.add(rows_of(stencil), scheme.lattice(), block, j, k);
+    });
+    return true;
+  });
+  census.combine(comm);
+  return census;
+}
+
+Plan plan_for(const Scheme& scheme, const OperatorOutline& outline, const SolverOptions& options,
               const RankRequest& ranks, const SolverTables& tables) {
-  const int dimensions = outline.lattice.dimensions;
   Plan result{outline.lattice, choose_method(outline, ranks, options, tables), 1};
   for (const Axis axis : all_axes) {
     result.most_unknowns_on_a_rank *=
         even_share(outline.lattice.count[axis], result.choice.plan.process_grid[axis], 0);
   }
-  const int coefficients = outline.separable ? 0 : 1 + (outline.symmetric ? 1 : 2) * dimensions;
-  const int vectors = 3;  // f, u, and a defect or a shifted f
-  result.bytes = static_cast<double>(product(outline.lattice.count)) *
-                 (sizeof(double) * (coefficients + vectors) + result.choice.plan.bytes_per_unknown);
+  result.bytes = bytes_for(scheme, outline, result.choice.plan);
   if (result.most_unknowns_on_a_rank > std::numeric_limits<int>::max()) {
     throw InputError("grid", fmt::format("a rank would hold {} unknowns (about {:.3g} GB over all "
                                          "ranks), and can index {}; use more ranks or fewer cells",
@@ -58,7 +88,7 @@ PlannedScheme best_scheme(MPI_Comm comm, const Problem& problem, const SolverOpt
     OperatorOutline outline = find_outline(comm, *scheme, surveyed_rows);
     if (ranks.shape) ranks.shape = order.inward(shape);
     try {
-      Plan planned = plan_for(outline, options, ranks, tables.solvers);
+      Plan planned = plan_for(*scheme, outline, options, ranks, tables.solvers);
       return PlannedScheme{std::move(scheme), std::move(outline), std::move(planned)};
     } catch (const InputError&) {
       if (!refusal) refusal = std::current_exception();
@@ -112,6 +142,20 @@ PlannedScheme plan_scheme(const Communicator& all, const Problem& problem,
                           Index surveyed_rows) {
   return in_step(all, [&] {
     return best_scheme(all.handle(), problem, options, ranks, tables, surveyed_rows);
+  });
+}
+
+void foresee_medium(const Communicator& all, const SolverOptions& options, const Tables& tables,
+                    PlannedScheme& planned) {
+  if (!may_aggregate(planned.outline, options) && options.coarsening != aggregation_name) return;
+  in_step(all, [&] {
+    const Census census = take_census(all.handle(), *planned.scheme);
+    MethodChoice& choice = planned.plan.choice;
+    const ProcessShape shape = choice.plan.process_grid;
+    choice = choose_method(planned.outline, {shape.first * shape.second * shape.third, shape},
+                           suited_to_medium(census, options), tables.solvers);
+    planned.plan.bytes =
+        bytes_for(*planned.scheme, planned.outline, choice.plan, census.active_share());
   });
 }
 

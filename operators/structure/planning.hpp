@@ -20,6 +20,12 @@ PlannedScheme plan_scheme(const Communicator& all, const Problem& problem,
                           const SolverOptions& options, RankRequest ranks, const Tables& tables,
                           Index surveyed_rows);
 
+/// Collective. Takes into the choice and the bytes of a plan what a solver learns only from its
+/// operator: whether the medium calls for aggregation, and how much of it conducts. It looks at a
+/// sample, and keeps the process grid.
+void foresee_medium(const Communicator& all, const SolverOptions& options, const Tables& tables,
+                    PlannedScheme& planned);
+
 /// Makes a T on each rank; what its constructor throws on one rank is thrown on all.
 template <class T, class... Arguments>
 std::unique_ptr<T> make_collectively(MPI_Comm comm, const Arguments&... arguments) {

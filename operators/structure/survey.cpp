@@ -16,8 +16,8 @@ Index scattering_step(Index count) {
 
 }  // namespace
 
-RowSurvey::RowSurvey(MPI_Comm comm, const Scheme& scheme, Index max_rows)
-    : comm_(comm), scheme_(scheme), max_rows_(max_rows) {
+RowSurvey::RowSurvey(MPI_Comm comm, const Scheme& scheme, Index max_rows, Index tile_points)
+    : comm_(comm), scheme_(scheme), max_rows_(max_rows), tile_points_(tile_points) {
   varies_.first = scheme.mesh[Axis::first].radial;
   const auto note = [&](const Quantity& quantity) {
     blind_ = blind_ || quantity.is_distributed();
@@ -61,8 +61,8 @@ bool RowSurvey::holds(const Box& rows, const Claim& claim) const {
   int ranks = 1;
   MPI_Comm_rank(comm_, &rank);
   MPI_Comm_size(comm_, &ranks);
-  const Tiles tiles(rows);
-  const Index visits = std::min(tiles.size(), max_rows_ / Tiles::max_points + 1);
+  const Tiles tiles(rows, tile_points_);
+  const Index visits = std::min(tiles.size(), max_rows_ / tile_points_ + 1);
   const Index step = scattering_step(tiles.size());
   Index tile = 0;
   bool held = true;

@@ -11,8 +11,9 @@ class RowSurvey {
  public:
   using Claim = std::function<bool(const Box& tile)>;
 
-  /// It tries a claim on `max_rows` rows at the most, spread over the grid.
-  RowSurvey(MPI_Comm comm, const Scheme& scheme, Index max_rows);
+  /// It tries a claim on `max_rows` rows at the most, in tiles that are spread over the grid.
+  RowSurvey(MPI_Comm comm, const Scheme& scheme, Index max_rows,
+            Index tile_points = Tiles::max_points);
 
   /// Whether some coefficient can be read only around a rank's block, so that no claim can be
   /// tried.
@@ -34,6 +35,7 @@ class RowSurvey {
   MPI_Comm comm_;
   const Scheme& scheme_;
   Index max_rows_;
+  Index tile_points_;
   PerAxis<bool> varies_;
   bool blind_ = false;
 };

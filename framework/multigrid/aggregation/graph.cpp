@@ -69,7 +69,7 @@ class StencilReader {
     for_each_run(block_.count, [&](Index j, Index k) {
       const StencilRun run = matrix_.run(j, k);
       for (Index i = 0; i < block_.count.first; ++i) {
-        *number++ = has_equation(run, i) ? rows++ : no_row;
+        *number++ = has_equation(run, matrix_.outline().lattice, i) ? rows++ : no_row;
       }
     });
     return rows;

@@ -185,9 +185,8 @@ class LevelBuilder {
     if (const std::optional<LevelGrid> grid = stage.merged_grid()) {
       merged = in_step(grid->ranks.all, [&] {
         const Vector zeros(*grid, cache_.storage());
-        return coarse_level(Network<Real>::from(rows_of(stencil, grid->lattice.dimensions), 1,
-                                                *grid, zeros, cache_.storage()),
-                            zeros, place);
+        return coarse_level(
+            Network<Real>::from(rows_of(stencil), 1, *grid, zeros, cache_.storage()), zeros, place);
       });
     }
     return std::make_shared<AgglomeratedSolver<Real>>(stage, std::move(merged));
@@ -213,7 +212,7 @@ class LevelBuilder {
 
   static LevelOperator copy_of(const Network<Real>& matrix) {
     const Stencil stencil = matrix.stencil();
-    return LevelOperator::from(rows_of(stencil, matrix.grid.lattice.dimensions), matrix.grid, true);
+    return LevelOperator::from(rows_of(stencil), matrix.grid, true);
   }
 
   static Solver adapted(const LevelGrid& grid, std::shared_ptr<LevelSolver> solver) {

@@ -69,17 +69,6 @@ Stencil Network<Real>::stencil() const {
   return plain;
 }
 
-Rows rows_of(const Stencil& stencil, int dimensions) {
-  return [&stencil, dimensions](Index j, Index k) {
-    StencilRun rows{.row_sum = &stencil.row_sum()(0, j, k)};
-    for (const Axis axis : axes_of(dimensions)) {
-      rows.lower[axis] = &stencil.lower(axis)(0, j, k);
-      rows.upper[axis] = &stencil.upper(axis)(0, j, k);
-    }
-    return rows;
-  };
-}
-
 template struct Network<float>;
 template struct Network<double>;
 template RunTable<float> table_of(const ParityField<float>&, const LevelGrid&, Storage&);

@@ -32,9 +32,6 @@ struct Network {
   Stencil stencil() const;
 };
 
-/// The rows of a stencil, to which it keeps a reference.
-Rows rows_of(const Stencil& stencil, int dimensions);
-
 /// Collective. The coefficients of a table from `values`, which get their ghosts first.
 template <class Real>
 RunTable<Real> table_of(const ParityField<Real>& values, const LevelGrid& grid, Storage& storage);

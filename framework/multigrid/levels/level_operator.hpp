@@ -1,22 +1,14 @@
 // The stencil of one level: 5 or 9 points in 2D, 7 or 15 in 3D.
 #pragma once
 
-#include <linewise/framework/discrete/discrete_operator.hpp>
+#include <linewise/framework/discrete/rows.hpp>
 #include <linewise/framework/multigrid/levels/link_kernels.hpp>
 #include <linewise/framework/multigrid/levels/products.hpp>
 
 #include <array>
-#include <functional>
 #include <vector>
 
 namespace linewise::detail::multigrid {
-
-/// The rows of a 5- or 7-point operator, a run at a time, as DiscreteOperator::run gives them.
-using Rows = std::function<StencilRun(Index j, Index k)>;
-
-inline Rows rows_of(const DiscreteOperator& matrix) {
-  return [&matrix](Index j, Index k) { return matrix.run(j, k); };
-}
 
 /// Which couplings of a row are meant.
 enum class StencilPart {
