@@ -1,6 +1,6 @@
+#include <linewise/linesolvers/batch/agreement.hpp>
 #include <linewise/linesolvers/batch/validation.hpp>
 #include <linewise/linesolvers/error.hpp>
-#include <linewise/linesolvers/support/messages.hpp>
 
 #include <algorithm>
 #include <array>
@@ -19,60 +19,11 @@ const char* centre_subject(const LineMatrices& matrices) {
   return matrices.centre == Centre::diagonal ? "tridiagonal.diagonal" : "tridiagonal.row_sum";
 }
 
-void require_array(const Coefficient& coefficient, const char* subject, const char* role,
-                   Index rows, const LineMatrices& matrices) {
-  const ConstLineView view = coefficient.view();
-  const auto require_count = [&](Extent extent, Index expected, const char* unit) {
-    if (extent.stride == 0 || extent.count == expected) return;
-    throw InputError(subject, std::string("the size of ") + role + " does not match: it has " +
-                                  to_string(extent.count) + " " + unit + " where the batch has " +
-                                  to_string(expected) + "; give one value for each");
-  };
-  require_count(view.rows, rows, "rows on this rank");
-  require_count(view.lines, matrices.lines, "lines");
-  require_count(view.planes, matrices.planes, "planes");
-  if (view.data == nullptr && rows > 0 && matrices.lines > 0 && matrices.planes > 0) {
-    throw InputError(subject, std::string(role) + " is a null pointer; give its values");
-  }
-}
-
 template <class Visit>
 void for_each_coefficient(const RowCoefficients& rows, const LineMatrices& matrices, Visit visit) {
   visit(rows.lower, "tridiagonal.lower");
   visit(rows.centre, centre_subject(matrices));
   visit(rows.upper, "tridiagonal.upper");
-}
-
-// Collective, in one reduction. Raises what `check` throws on any rank, and an error if the ranks
-// differ in `equal`. Returns, for each of `flags` as `check` leaves them, whether any rank has it
-// set.
-template <std::size_t equals, std::size_t count, class Check>
-std::array<bool, count> agree(const Communicator& comm, Check check,
-                              const std::array<Index, equals>& equal,
-                              const std::array<bool, count>& flags) {
-  std::exception_ptr failure;
-  try {
-    check();
-  } catch (...) {
-    failure = std::current_exception();
-  }
-  std::array<double, 1 + 2 * equals + count> most{failure ? 1.0 : 0.0};
-  for (std::size_t i = 0; i < equals; ++i) {
-    most[1 + 2 * i] = static_cast<double>(equal[i]);
-    most[2 + 2 * i] = -static_cast<double>(equal[i]);
-  }
-  for (std::size_t i = 0; i < count; ++i) most[1 + 2 * equals + i] = flags[i] ? 1 : 0;
-  reduce_on_all(most, MPI_MAX, comm);
-  if (most[0] != 0) raise_on_all_ranks(comm.handle(), failure);
-  for (std::size_t i = 0; i < equals; ++i) {
-    if (most[1 + 2 * i] == -most[2 + 2 * i]) continue;
-    throw InputError("tridiagonal",
-                     "the ranks bring different batches; all must give the same numbers of lines "
-                     "and planes, and the same `periodic`");
-  }
-  std::array<bool, count> anywhere{};
-  for (std::size_t i = 0; i < count; ++i) anywhere[i] = most[1 + 2 * equals + i] != 0;
-  return anywhere;
 }
 
 // Throws for a row that is not finite, and names the number that makes it so.
@@ -111,35 +62,56 @@ Batch local_batch(const LineMatrices& matrices, const Shape& shape, const RowSpl
           .holds_last = rows > 0 && split.first_row() + rows == split.global_rows()};
 }
 
-void require_sizes(const LineMatrices& matrices, const RowSplit& split) {
+void require_counts(const Shape& shape, const RowSplit& split) {
   const auto batch_size = [&] {
-    return "the batch has " + to_string(matrices.lines) + " lines in each of " +
-           to_string(matrices.planes) + " planes";
+    return "the batch has " + to_string(shape.lines) + " lines in each of " +
+           to_string(shape.planes) + " planes";
   };
-  if (matrices.lines < 0 || matrices.planes < 0) {
+  if (shape.lines < 0 || shape.planes < 0) {
     throw InputError("tridiagonal", batch_size() + "; neither count may be negative");
   }
-  if (split.communicator().size() > 1 && matrices.planes > 0 &&
-      matrices.lines > most_split_lines / matrices.planes) {
+  if (split.communicator().size() > 1 && shape.planes > 0 &&
+      shape.lines > most_split_lines / shape.planes) {
     throw InputError("tridiagonal", batch_size() + ", too many for one message; solve at most " +
                                         to_string(most_split_lines) + " lines at a time");
   }
+}
+
+void require_array(ConstLineView view, const char* subject, const char* role, Index rows,
+                   const Shape& shape) {
+  const auto require_count = [&](Extent extent, Index expected, const char* unit) {
+    if (extent.stride == 0 || extent.count == expected) return;
+    throw InputError(subject, std::string("the size of ") + role + " does not match: it has " +
+                                  to_string(extent.count) + " " + unit + " where the batch has " +
+                                  to_string(expected) + "; give one value for each");
+  };
+  require_count(view.rows, rows, "rows on this rank");
+  require_count(view.lines, shape.lines, "lines");
+  require_count(view.planes, shape.planes, "planes");
+  if (view.data == nullptr && rows > 0 && shape.lines > 0 && shape.planes > 0) {
+    throw InputError(subject, std::string(role) + " is a null pointer; give its values");
+  }
+}
+
+void require_sizes(const LineMatrices& matrices, const RowSplit& split) {
+  const Shape shape{.lines = matrices.lines, .planes = matrices.planes};
+  require_counts(shape, split);
   const Batch batch = local_batch(matrices, {}, split);
   for_each_coefficient(matrices.rows, matrices, [&](const Coefficient& array, const char* subject) {
-    require_array(array, subject, "the array", batch.rows, matrices);
+    require_array(array.view(), subject, "the array", batch.rows, shape);
   });
   const auto require_end = [&](const RowCoefficients& end, bool held, const char* role) {
     for_each_coefficient(end, matrices, [&](const Coefficient& array, const char* subject) {
       const Extent rows = array.view().rows;
       if (!held && rows.stride != 0) return;
-      require_array(array, subject, role, rows.count == 1 ? 1 : batch.rows, matrices);
+      require_array(array.view(), subject, role, rows.count == 1 ? 1 : batch.rows, shape);
     });
   };
   if (matrices.first_row) require_end(*matrices.first_row, batch.holds_first, "the first row");
   if (matrices.last_row) require_end(*matrices.last_row, batch.holds_last, "the last row");
   for (const Shift& shift : matrices.shifts) {
-    require_array(shift.amount, "tridiagonal", "the shift", batch.rows, matrices);
-    require_array(shift.weight, "tridiagonal", "the shift's weight", batch.rows, matrices);
+    require_array(shift.amount.view(), "tridiagonal", "the shift", batch.rows, shape);
+    require_array(shift.weight.view(), "tridiagonal", "the shift's weight", batch.rows, shape);
   }
 }
 

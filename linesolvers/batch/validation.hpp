@@ -13,6 +13,13 @@ namespace linewise::detail {
 /// This rank's rows of `matrices`, which have the given shape.
 Batch local_batch(const LineMatrices& matrices, const Shape& shape, const RowSplit& split);
 
+/// The numbers of lines and planes must be possible. Does not communicate.
+void require_counts(const Shape& shape, const RowSplit& split);
+
+/// A coefficient must have `rows` rows and the lines of `shape`, where it varies along them.
+void require_array(ConstLineView view, const char* subject, const char* role, Index rows,
+                   const Shape& shape);
+
 /// The arrays must have the sizes of the batch. Does not communicate.
 void require_sizes(const LineMatrices& matrices, const RowSplit& split);
 

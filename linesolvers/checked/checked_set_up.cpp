@@ -1,6 +1,7 @@
 // The part of CheckedLines that depends on the matrices alone.
 #include <linewise/linesolvers/batch/validation.hpp>
 #include <linewise/linesolvers/checked/checked_lines.hpp>
+#include <linewise/linesolvers/checked/condition.hpp>
 #include <linewise/linesolvers/error.hpp>
 #include <linewise/linesolvers/support/in_step.hpp>
 #include <linewise/linesolvers/support/messages.hpp>
@@ -11,20 +12,6 @@
 #include <utility>
 
 namespace linewise::detail {
-namespace {
-
-// With a larger condition number, rounding the coefficients could have made the matrix singular.
-constexpr double largest_condition = 0x1p49;
-
-// A number in [-1, 1) that looks random, and does not depend on the split (SplitMix64).
-double scattered(Index row) {
-  std::uint64_t bits = (static_cast<std::uint64_t>(row) + 1) * 0x9e3779b97f4a7c15U;
-  bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9U;
-  bits = (bits ^ (bits >> 27)) * 0x94d049bb133111ebU;
-  return static_cast<double>(bits >> 11) * 0x1p-52 - 1;
-}
-
-}  // namespace
 
 CheckedLines::CheckedLines(const RowSplit& split, std::unique_ptr<Elimination> elimination)
     : split_(split),

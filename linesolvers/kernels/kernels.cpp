@@ -1,8 +1,7 @@
 // The kernels in Highway, which compiles this file once for each instruction set.
 #include <linewise/linesolvers/kernels/kernels.hpp>
+#include <linewise/linesolvers/kernels/targets.hpp>
 
-// The kernels keep arrays of vectors, which scalable vectors do not allow. SSSE3 would add nothing.
-#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "linewise/linesolvers/kernels/kernels.cpp"
 // clang-format off

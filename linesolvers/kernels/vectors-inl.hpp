@@ -28,6 +28,7 @@ HWY_INLINE Vector all(double value) { return hn::Set(tag, value); }
 struct Square {
   Vector rows[width];
 
+  HWY_INLINE Square() {}
   HWY_INLINE explicit Square(ConstRows from) {
     for (Index i = 0; i < width; ++i) rows[i] = load(from[i]);
   }

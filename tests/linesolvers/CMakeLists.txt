@@ -7,3 +7,11 @@ linewise_add_gtest(NAME line_solvers RANKS 7
 linewise_add_test(NAME line_solvers_scalar RANKS 2
   COMMAND $<TARGET_FILE:test_line_solvers> --gtest_filter=LineProperty.*:LineRange.*:*CapsTheTarget)
 set_property(TEST line_solvers_scalar APPEND PROPERTY ENVIRONMENT LINEWISE_SIMD=scalar)
+
+# LAPACK is the reference for the other kinds of line.
+find_package(LAPACK REQUIRED)
+linewise_add_gtest(NAME banded_lines RANKS 7
+  SOURCES band_problem.cpp banded_test.cpp problem.cpp
+  LIBRARIES linewise_test_allocations LAPACK::LAPACK)
+linewise_add_test(NAME banded_lines_scalar RANKS 1 COMMAND $<TARGET_FILE:test_banded_lines>)
+set_property(TEST banded_lines_scalar APPEND PROPERTY ENVIRONMENT LINEWISE_SIMD=scalar)

@@ -1,0 +1,212 @@
+// Gaussian elimination of a band matrix, written once for every kind of entry and both widths.
+// kernels.hpp has the formulas. Highway includes this once for each instruction set.
+#if defined(LINEWISE_BANDED_ELIMINATION_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef LINEWISE_BANDED_ELIMINATION_INL
+#undef LINEWISE_BANDED_ELIMINATION_INL
+#else
+#define LINEWISE_BANDED_ELIMINATION_INL
+#endif
+
+#include <linewise/linesolvers/banded/kernels/entries-inl.hpp>
+#include <linewise/linesolvers/banded/kernels/kernels.hpp>
+
+HWY_BEFORE_NAMESPACE();
+namespace linewise::detail::HWY_NAMESPACE {
+
+/// `Algebra` is an Entries, and w the number of bands on each side of the diagonal. The loop over
+/// the lanes is the inner one, so that the processor overlaps their recurrences.
+template <class Algebra, int w>
+class BandElimination {
+ public:
+  static void factor(int size, const BandPanel& matrices, Index begin, Index end,
+                     BandSurvey& survey) {
+    const BandPanel a = matrices;
+    const Algebra entries(size, a.lanes);
+    for (Index i = begin; i < end; ++i) {
+      for (Index lane = 0; lane < a.lanes; lane += Algebra::width) {
+        Sums given;
+        for (int k = -w; k <= w; ++k) entries.add_row_sums(a.entry(i, k) + lane, given.rows);
+
+        // Substitute the rows above for x[i-w], ..., x[i-1], in that order.
+        for (int k = w; k >= 1; --k) {
+          for (int j = 1; j <= w && i >= k; ++j) {
+            entries.subtract_product(a.entry(i, -k) + lane, a.entry(i - k, j) + lane,
+                                     a.entry(i, j - k) + lane);
+          }
+        }
+
+        // Divide by the pivot.
+        double* const pivot = a.entry(i, 0) + lane;
+        Sums of_pivot;
+        entries.add_row_sums(pivot, of_pivot.rows);
+        Sums exchanged = of_pivot;
+        entries.invert(pivot, exchanged.rows);
+        Sums lower;
+        Sums upper;
+        for (int k = 1; k <= w; ++k) {
+          entries.premultiply(pivot, a.entry(i, k) + lane, upper.rows);
+          entries.premultiply(pivot, a.entry(i, -k) + lane, lower.rows);
+        }
+
+        note_sweep(survey.forward, lane, lower.largest(entries));
+        note_sweep(survey.backward, lane, upper.largest(entries));
+        note_pivot(survey, lane, entries, pivot, given, of_pivot);
+        poison(&survey.poison[lane],
+               given.total(entries) + lower.total(entries) + upper.total(entries));
+      }
+    }
+  }
+
+  static void sweep(int size, const BandPanel& factors, Index rows, double* x, Index lanes) {
+    if (factors.lanes == 1) {
+      sweep_lanes<true>({size, lanes}, factors, rows, x, lanes);
+    } else {
+      sweep_lanes<false>({size, lanes}, factors, rows, x, lanes);
+    }
+  }
+
+  static void residual(int size, const BandPanel& matrices, Index rows, const double* x,
+                       const double* f, double* r, Index lanes, ResidualNorms& norms) {
+    // Below this, underflow rather than rounding limits a residual.
+    const Vector least = hn::Set(Tag(), 0x1p-1015);
+    const BandPanel a = matrices;
+    const Algebra entries(size, lanes);
+    const Index n = entries.size();
+    for (Index at = 0; at < rows * n; ++at) {
+      const Index i = at / n;
+      for (Index lane = 0; lane < lanes; lane += Algebra::width) {
+        Number rest = entries.get(f + lane, at);
+        Vector scale = rest.magnitude() + least;
+        Vector norm = hn::Zero(Tag());
+        for (int k = -w; k <= w; ++k) {
+          for (Index c = 0; c < n; ++c) {
+            const Number entry = a.lanes == 1
+                                     ? entries.template read<true>(a.entry(i, k), at - i * n, c)
+                                     : entries.get(a.entry(i, k) + lane, at - i * n, c);
+            const Number unknown = entries.get(x + lane, (i + k) * n + c);
+            rest = rest.minus(entry, unknown);
+            scale = hn::MulAdd(entry.magnitude(), unknown.magnitude(), scale);
+            norm = norm + entry.magnitude();
+          }
+        }
+        entries.set(r + lane, at, rest);
+        scale = scale / norm + least;
+        raise(&norms.residual[lane], rest.magnitude() / norm);
+        raise(&norms.scale[lane], scale);
+        poison(&norms.poison[lane], scale + norm);
+      }
+    }
+  }
+
+ private:
+  using Number = typename Algebra::Number;
+  using Tag = typename Algebra::Tag;
+  using Vector = typename Algebra::Vector;
+
+  /// A number for each row of an entry.
+  struct Sums {
+    Vector rows[Algebra::capacity];
+
+    // The compiler knows that adding to -0 changes nothing.
+    HWY_INLINE Sums() {
+      for (Vector& sum : rows) sum = hn::Set(Tag(), -0.0);
+    }
+    HWY_INLINE Vector largest(const Algebra& entries) const {
+      Vector most = rows[0];
+      for (Index r = 1; r < entries.size(); ++r) most = hn::Max(most, rows[r]);
+      return most;
+    }
+    HWY_INLINE Vector total(const Algebra& entries) const {
+      Vector sum = rows[0];
+      for (Index r = 1; r < entries.size(); ++r) sum = sum + rows[r];
+      return sum;
+    }
+  };
+
+  static HWY_INLINE void raise(double* most, Vector value) {
+    hn::StoreU(hn::Max(hn::LoadU(Tag(), most), value), Tag(), most);
+  }
+
+  static HWY_INLINE void poison(double* zero, Vector value) {
+    hn::StoreU(hn::MulAdd(value, hn::Zero(Tag()), hn::LoadU(Tag(), zero)), Tag(), zero);
+  }
+
+  static HWY_INLINE void note_sweep(BandSurvey::Sweep& sweep, Index lane, Vector multiplier) {
+    Vector memory = hn::LoadU(Tag(), &sweep.memory[0][lane]);
+    if constexpr (w == 2) {
+      const Vector earlier = hn::LoadU(Tag(), &sweep.memory[1][lane]);
+      hn::StoreU(memory, Tag(), &sweep.memory[1][lane]);
+      memory = hn::Max(memory, earlier);
+    }
+    memory = hn::MulAdd(multiplier, memory, hn::Set(Tag(), 1));
+    hn::StoreU(memory, Tag(), &sweep.memory[0][lane]);
+    raise(&sweep.longest_memory[lane], memory);
+    raise(&sweep.multiplier[lane], multiplier);
+  }
+
+  static HWY_INLINE void note_pivot(BandSurvey& survey, Index lane, const Algebra& entries,
+                                    const double* inverse, const Sums& given, const Sums& pivot) {
+    if constexpr (Algebra::capacity > 1) {
+      raise(&survey.pivot_condition[lane], entries.weighted_norm(inverse, pivot.rows));
+    }
+    Sums of_inverse;
+    entries.add_row_sums(inverse, of_inverse.rows);
+    raise(&survey.cancellation[lane], entries.weighted_norm(inverse, given.rows));
+    raise(&survey.largest_inverse[lane], of_inverse.largest(entries));
+    raise(&survey.largest_row[lane], given.largest(entries));
+  }
+
+  /// sum[r] -= (a x)[r]
+  template <bool shared>
+  static HWY_INLINE void subtract(const Algebra& entries, const double* a, const double* x,
+                                  Number* sum) {
+    for (Index c = 0; c < entries.size(); ++c) {
+      const Number known = entries.get(x, c);
+      for (Index r = 0; r < entries.size(); ++r) {
+        sum[r] = sum[r].minus(entries.template read<shared>(a, r, c), known);
+      }
+    }
+  }
+
+  template <bool shared>
+  static void sweep_lanes(const Algebra entries, const BandPanel a, Index rows, double* x,
+                          Index lanes) {
+    const Index n = entries.size();
+    const Index stride = n * entries.step();
+    constexpr Index own = shared ? 0 : 1;
+    Number sum[Algebra::capacity];
+    for (Index i = 0; i < rows; ++i) {
+      for (Index lane = 0; lane < lanes; lane += Algebra::width) {
+        double* const here = x + i * stride + lane;
+        const Index at = own * lane;
+        for (Index r = 0; r < n; ++r) {
+          const double* const inverse = a.entry(i, 0) + at;
+          sum[r] = entries.template read<shared>(inverse, r, 0).times(entries.get(here, 0));
+          for (Index c = 1; c < n; ++c) {
+            sum[r] =
+                sum[r].plus(entries.template read<shared>(inverse, r, c), entries.get(here, c));
+          }
+        }
+        for (int k = w; k >= 1; --k) {
+          subtract<shared>(entries, a.entry(i, -k) + at, here - k * stride, sum);
+        }
+        for (Index r = 0; r < n; ++r) entries.set(here, r, sum[r]);
+      }
+    }
+    for (Index i = rows - 1; i >= 0; --i) {
+      for (Index lane = 0; lane < lanes; lane += Algebra::width) {
+        double* const here = x + i * stride + lane;
+        for (Index r = 0; r < n; ++r) sum[r] = entries.get(here, r);
+        for (int k = w; k >= 1; --k) {
+          subtract<shared>(entries, a.entry(i, k) + own * lane, here + k * stride, sum);
+        }
+        for (Index r = 0; r < n; ++r) entries.set(here, r, sum[r]);
+      }
+    }
+  }
+};
+
+}  // namespace linewise::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
