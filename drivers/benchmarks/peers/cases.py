@@ -1,4 +1,5 @@
 """What the benchmark measures. workload.hpp defines the families of problems."""
+
 from dataclasses import dataclass, replace
 
 LINE_FAMILIES: tuple[str, ...] = ("toeplitz", "general")
@@ -28,8 +29,11 @@ class Workload:
             return replace(self, size=max(cells, 16))
         if self.count == 1:
             return replace(self, size=max(round(self.size * factor), 64))
-        return replace(self, size=max(round(self.size * factor**0.5), 64),
-                       count=max(round(self.count * factor**0.5), 2))
+        return replace(
+            self,
+            size=max(round(self.size * factor**0.5), 64),
+            count=max(round(self.count * factor**0.5), 2),
+        )
 
     def __str__(self) -> str:
         if self.family in LINE_FAMILIES:
@@ -57,24 +61,37 @@ def multigrid(family: str, cells: int, dimensions: int, method: str = "multigrid
     """One run in a new process, with its set-up."""
     peers: tuple[str, ...] = ("hypre-pfmg-rb", "hypre-pfmg", "hypre-smg")
     smg_wins: bool = family == "crossed" or (family, dimensions) == ("checker", 2)
-    return Case(f"{method}-{dimensions}d-{family}", Workload(family, cells, dimensions), method,
-                peers[::-1] if smg_wins else peers,
-                with_setup=True, repeats=1, agreement=1e-6)
+    return Case(
+        f"{method}-{dimensions}d-{family}",
+        Workload(family, cells, dimensions),
+        method,
+        peers[::-1] if smg_wins else peers,
+        with_setup=True,
+        repeats=1,
+        agreement=1e-6,
+    )
 
 
 def flow(family: str, cells: int, split: str, verify: bool = True) -> Case:
     """A pressure solve on slabs across the axis `split`. The peer has the periodic cube."""
     unverified: str = "" if verify else "unverified"
-    return Case("-".join(filter(None, ("flow", family, str(cells), split, unverified))),
-                Workload(family, cells, 3), ",".join(filter(None, ("auto", split, unverified))),
-                ("real-ffts",), repeats=min(2000, 2**28 // cells**3),
-                agreement=1e-9 if family == "periodic" else 1e-6,
-                witness="" if family == "periodic" else "fourier-adi,z")
+    return Case(
+        "-".join(filter(None, ("flow", family, str(cells), split, unverified))),
+        Workload(family, cells, 3),
+        ",".join(filter(None, ("auto", split, unverified))),
+        ("real-ffts",),
+        repeats=min(2000, 2**28 // cells**3),
+        agreement=1e-9 if family == "periodic" else 1e-6,
+        witness="" if family == "periodic" else "fourier-adi,z",
+    )
 
 
 FLOWS: list[Case] = [
-    *(flow(family, 256, "z", verify) for family in ("periodic", "channel")
-      for verify in (True, False)),
+    *(
+        flow(family, 256, "z", verify)
+        for family in ("periodic", "channel")
+        for verify in (True, False)
+    ),
     flow("channel", 256, "y"),
     flow("duct", 256, "z"),
     flow("duct", 256, "x"),
@@ -88,8 +105,13 @@ MEMORY_PASS: Case = Case("pass", SINGLE, "pass", repeats=5)
 MAIN: list[Case] = [
     Case("series", SERIES, "dichotomy-toeplitz", ("scalapack",)),
     Case("single-toeplitz", SINGLE, "dichotomy-toeplitz", ("scalapack",), with_setup=True),
-    Case("single-general", replace(SINGLE, family="general"), "dichotomy-general", ("scalapack",),
-         with_setup=True),
+    Case(
+        "single-general",
+        replace(SINGLE, family="general"),
+        "dichotomy-general",
+        ("scalapack",),
+        with_setup=True,
+    ),
     Case("separation-2d", Workload("random", 4096, 2), "separation", ("fftw",)),
     Case("separation-3d", Workload("random", 256, 3), "separation", ("fftw",)),
     Case("fourier-adi", Workload("random", 256, 3), "fourier-adi", ("fftw",), agreement=1e-6),
@@ -104,8 +126,15 @@ MAIN: list[Case] = [
 
 # At its tolerance the peer leaves larger errors than we do in conductors that are weakly tied.
 MEDIA: list[Case] = [
-    Case(f"medium-{family}", Workload(family, cells, dimensions), "auto", ("hypre-boomeramg",),
-         with_setup=True, repeats=1, agreement=1e-4)
+    Case(
+        f"medium-{family}",
+        Workload(family, cells, dimensions),
+        "auto",
+        ("hypre-boomeramg",),
+        with_setup=True,
+        repeats=1,
+        agreement=1e-4,
+    )
     for family, cells, dimensions in zip(MEDIUM_FAMILIES, (1024, 1024, 128, 192), (2, 2, 3, 3))
 ]
 
@@ -121,8 +150,10 @@ AWKWARD_SIZES: list[Case] = [
 # Each has a twin with ten times the unknowns. Both sizes of a transform have small factors. The
 # smaller must not fit in cache, or the table would show the cache.
 GROWTH: list[tuple[Case, int]] = [
-    (Case("single-toeplitz", replace(SINGLE, size=2**24), "dichotomy-toeplitz", with_setup=True),
-     10 * 2**24),
+    (
+        Case("single-toeplitz", replace(SINGLE, size=2**24), "dichotomy-toeplitz", with_setup=True),
+        10 * 2**24,
+    ),
     (Case("separation-2d", Workload("random", 2048, 2), "separation"), 6480),
     (Case("separation-3d", Workload("random", 150, 3), "separation"), 324),
     (Case("adi", Workload("random", 2560, 2), "adi", repeats=1), 8096),

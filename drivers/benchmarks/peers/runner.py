@@ -1,4 +1,5 @@
 """Starts linewise_bench once for each measurement, and keeps the best of each."""
+
 import json
 import math
 import os
@@ -22,8 +23,9 @@ class Job:
 
     @staticmethod
     def of(case: Case, ranks: int, simd: str = "") -> "Job":
-        return Job(case.solver, case.workload, ranks, case.repeats, case.with_setup, simd,
-                   case.pause)
+        return Job(
+            case.solver, case.workload, ranks, case.repeats, case.with_setup, simd, case.pause
+        )
 
     def by(self, solver: str) -> "Job":
         return replace(self, solver=solver)
@@ -35,13 +37,16 @@ class Job:
         return 2 if self.repeats == 1 and self.pause == 0 else 1
 
     def __str__(self) -> str:
-        return (f"{self.solver} on {self.workload.family} {self.workload}, "
-                f"{self.ranks} ranks {self.simd}").strip()
+        return (
+            f"{self.solver} on {self.workload.family} {self.workload}, "
+            f"{self.ranks} ranks {self.simd}"
+        ).strip()
 
 
 @dataclass(frozen=True)
 class Outcome:
     """What linewise_bench prints, and the seconds that count for its job."""
+
     seconds: float = math.nan
     slowest: float = math.nan  # the seconds of the worst process
     setup: float = math.nan
@@ -75,14 +80,27 @@ class Outcome:
 def launch(program: str, job: Job, limit: float) -> Outcome:
     time.sleep(job.pause)
     workload: Workload = job.workload
-    command: list[str] = [str(word) for word in (
-        "mpirun", "-n", job.ranks, program,
-        job.solver, workload.family, workload.size, workload.count, job.repeats, limit)]
+    command: list[str] = [
+        str(word)
+        for word in (
+            "mpirun",
+            "-n",
+            job.ranks,
+            program,
+            job.solver,
+            workload.family,
+            workload.size,
+            workload.count,
+            job.repeats,
+            limit,
+        )
+    ]
     environment: dict[str, str] = dict(os.environ, OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
     if job.simd:
         environment["LINEWISE_SIMD"] = job.simd
     done: subprocess.CompletedProcess[str] = subprocess.run(
-        command, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+        command, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True
+    )
     records: list[str] = [line for line in done.stdout.splitlines() if line.startswith("{")]
     if done.returncode != 0 or not records:
         ours: list[str] = [line for line in done.stderr.splitlines() if "linewise_bench:" in line]
@@ -96,17 +114,33 @@ def run_all(program: str, jobs: list[Job], rounds: int) -> dict[Job, Outcome]:
     machine meets both sides of a ratio. A hypre solver stops once another has been faster."""
     best: dict[Job, Outcome] = {}
     for workload in dict.fromkeys(job.workload for job in jobs):
-        group: list[Job] = [job for job in dict.fromkeys(jobs) if job.workload == workload
-                            for _ in range(job.launches)]
+        group: list[Job] = [
+            job
+            for job in dict.fromkeys(jobs)
+            if job.workload == workload
+            for _ in range(job.launches)
+        ]
         for job in group * rounds:
-            limit: float = min((outcome.time for rival, outcome in best.items()
-                                if outcome.converged and rival.solver.startswith("hypre")
-                                and rival.by(job.solver) == job), default=math.inf)
+            limit: float = min(
+                (
+                    outcome.time
+                    for rival, outcome in best.items()
+                    if outcome.converged
+                    and rival.solver.startswith("hypre")
+                    and rival.by(job.solver) == job
+                ),
+                default=math.inf,
+            )
             start: float = time.monotonic()
             outcome: Outcome = launch(program, job, limit)
-            print(f"{job}: {outcome.error or f'{outcome.seconds:.4g} s'}"
-                  f" (the process took {time.monotonic() - start:.1f} s)", file=sys.stderr)
+            print(
+                f"{job}: {outcome.error or f'{outcome.seconds:.4g} s'}"
+                f" (the process took {time.monotonic() - start:.1f} s)",
+                file=sys.stderr,
+            )
             earlier: Outcome = best.get(job, replace(outcome, slowest=outcome.seconds))
-            best[job] = replace(outcome if outcome.better_than(earlier) else earlier,
-                                slowest=max(earlier.slowest, outcome.seconds))
+            best[job] = replace(
+                outcome if outcome.better_than(earlier) else earlier,
+                slowest=max(earlier.slowest, outcome.seconds),
+            )
     return best

@@ -1,5 +1,6 @@
 """The tables of the benchmark. They are made twice: first with no outcomes, to learn which jobs
 they need, and then in earnest."""
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -8,9 +9,14 @@ import cases
 from cases import Case
 from runner import Job, Outcome
 
-PEER_NAMES: dict[str, str] = {"scalapack": "ScaLAPACK", "fftw": "FFTW-MPI", "hypre-smg": "SMG",
-                              "hypre-pfmg": "PFMG", "hypre-pfmg-rb": "red-black PFMG",
-                              "hypre-boomeramg": "BoomerAMG"}
+PEER_NAMES: dict[str, str] = {
+    "scalapack": "ScaLAPACK",
+    "fftw": "FFTW-MPI",
+    "hypre-smg": "SMG",
+    "hypre-pfmg": "PFMG",
+    "hypre-pfmg-rb": "red-black PFMG",
+    "hypre-boomeramg": "BoomerAMG",
+}
 
 Cell = str | float
 
@@ -18,6 +24,7 @@ Cell = str | float
 @dataclass
 class Context:
     """Asked with no outcomes, it notes the jobs that the tables want."""
+
     ranks: int
     scale: float
     names: list[str]
@@ -73,20 +80,34 @@ def peer_text(peer: str, outcome: Outcome) -> str:
 def peer_row(context: Context, case: Case) -> dict[str, Cell]:
     ours: Outcome = context.ours(case)
     peers: dict[str, Outcome] = {
-        peer: context.outcome(Job.of(case, context.ranks).by(peer)) for peer in case.peers}
-    context.faults += [f"{peer} on {case.name}: {outcome.error}"
-                       for peer, outcome in peers.items() if outcome.error]
-    best: Outcome = min((outcome for outcome in peers.values() if outcome.converged),
-                        key=lambda outcome: outcome.time, default=Outcome())
+        peer: context.outcome(Job.of(case, context.ranks).by(peer)) for peer in case.peers
+    }
+    context.faults += [
+        f"{peer} on {case.name}: {outcome.error}"
+        for peer, outcome in peers.items()
+        if outcome.error
+    ]
+    best: Outcome = min(
+        (outcome for outcome in peers.values() if outcome.converged),
+        key=lambda outcome: outcome.time,
+        default=Outcome(),
+    )
     memory_pass: Case = cases.MEMORY_PASS.scaled(context.scale)
-    one_pass: float = (context.ours(memory_pass).time * case.workload.unknowns
-                       / memory_pass.workload.unknowns)
-    return {"case": case.name, "size": str(case.workload), "linewise, s": ours.time,
-            "slowest, s": ours.slowest,
-            "peers, s": "; ".join(peer_text(peer, outcome) for peer, outcome in peers.items()),
-            "ratio": best.time / ours.time, "passes": ours.time / one_pass,
-            "linewise, MB": ours.peak_bytes / 1e6, "peer, MB": best.peak_bytes / 1e6,
-            "difference": context.compare(case, ours, best)}
+    one_pass: float = (
+        context.ours(memory_pass).time * case.workload.unknowns / memory_pass.workload.unknowns
+    )
+    return {
+        "case": case.name,
+        "size": str(case.workload),
+        "linewise, s": ours.time,
+        "slowest, s": ours.slowest,
+        "peers, s": "; ".join(peer_text(peer, outcome) for peer, outcome in peers.items()),
+        "ratio": best.time / ours.time,
+        "passes": ours.time / one_pass,
+        "linewise, MB": ours.peak_bytes / 1e6,
+        "peer, MB": best.peak_bytes / 1e6,
+        "difference": context.compare(case, ours, best),
+    }
 
 
 def flow_row(context: Context, case: Case) -> dict[str, Cell]:
@@ -95,12 +116,19 @@ def flow_row(context: Context, case: Case) -> dict[str, Cell]:
     peer: Outcome = context.outcome(job.by(case.peers[0]))
     if peer.error:
         context.faults.append(f"{case.peers[0]} on {case.name}: {peer.error}")
-    witness: Outcome = (context.ours(replace(case, solver=case.witness, repeats=1))
-                        if case.witness else peer)
-    return {"case": case.name, "linewise, ms": 1e3 * ours.time, "slowest, ms": 1e3 * ours.slowest,
-            "FFTW-MPI, ms": 1e3 * peer.time, "ratio": peer.time / ours.time,
-            "linewise, MB": ours.peak_bytes / 1e6, "peer, MB": peer.peak_bytes / 1e6,
-            "difference": context.compare(case, ours, witness)}
+    witness: Outcome = (
+        context.ours(replace(case, solver=case.witness, repeats=1)) if case.witness else peer
+    )
+    return {
+        "case": case.name,
+        "linewise, ms": 1e3 * ours.time,
+        "slowest, ms": 1e3 * ours.slowest,
+        "FFTW-MPI, ms": 1e3 * peer.time,
+        "ratio": peer.time / ours.time,
+        "linewise, MB": ours.peak_bytes / 1e6,
+        "peer, MB": peer.peak_bytes / 1e6,
+        "difference": context.compare(case, ours, witness),
+    }
 
 
 def rank_row(context: Context, case: Case) -> dict[str, Cell]:
@@ -108,16 +136,25 @@ def rank_row(context: Context, case: Case) -> dict[str, Cell]:
     one: Outcome = context.ours(case, ranks=1)
     if case.solver != cases.MEMORY_PASS.solver:  # it has no answer
         context.compare(case, one, many)
-    return {"case": case.name, "1 rank, s": one.time, f"{context.ranks} ranks, s": many.time,
-            "speed-up": one.time / many.time}
+    return {
+        "case": case.name,
+        "1 rank, s": one.time,
+        f"{context.ranks} ranks, s": many.time,
+        "speed-up": one.time / many.time,
+    }
 
 
 def simd_row(context: Context, case: Case) -> dict[str, Cell]:
     widest: Outcome = context.ours(case)
     capped: Outcome = context.ours(case, simd="avx2")
     context.compare(case, capped, widest)
-    return {"case": case.name, "targets": f"{capped.simd}, {widest.simd}",
-            "capped, s": capped.time, "widest, s": widest.time, "ratio": capped.time / widest.time}
+    return {
+        "case": case.name,
+        "targets": f"{capped.simd}, {widest.simd}",
+        "capped, s": capped.time,
+        "widest, s": widest.time,
+        "ratio": capped.time / widest.time,
+    }
 
 
 def growth_row(context: Context, small: Case, large: Case) -> dict[str, Cell]:
@@ -130,19 +167,28 @@ def growth_row(context: Context, small: Case, large: Case) -> dict[str, Cell]:
 
 
 def growth_rows(context: Context) -> list[dict[str, Cell]]:
-    return [growth_row(context, case.scaled(context.scale),
-                       replace(case, workload=replace(case.workload, size=size))
-                       .scaled(context.scale))
-            for case, size in cases.GROWTH if context.picks(case)]
+    return [
+        growth_row(
+            context,
+            case.scaled(context.scale),
+            replace(case, workload=replace(case.workload, size=size)).scaled(context.scale),
+        )
+        for case, size in cases.GROWTH
+        if context.picks(case)
+    ]
 
 
 def line_solver_row(context: Context, case: Case) -> dict[str, Cell]:
     outcome: Outcome = context.ours(case)
     context.compare(case, outcome, context.ours(replace(case, solver="thomas")))
-    return {"rows x right-hand sides": str(case.workload), "matrix": case.workload.family,
-            "line solver": case.solver,
-            "set-up, ms": 1e3 * outcome.setup, "solve, ms": 1e3 * outcome.solve,
-            "MB": outcome.peak_bytes / 1e6}
+    return {
+        "rows x right-hand sides": str(case.workload),
+        "matrix": case.workload.family,
+        "line solver": case.solver,
+        "set-up, ms": 1e3 * outcome.setup,
+        "solve, ms": 1e3 * outcome.solve,
+        "MB": outcome.peak_bytes / 1e6,
+    }
 
 
 @dataclass(frozen=True)
@@ -152,8 +198,9 @@ class Section:
     rows: Callable[[Context], list[dict[str, Cell]]]
 
 
-def each(among: list[Case], row: Callable[[Context, Case], dict[str, Cell]]
-         ) -> Callable[[Context], list[dict[str, Cell]]]:
+def each(
+    among: list[Case], row: Callable[[Context, Case], dict[str, Cell]]
+) -> Callable[[Context], list[dict[str, Cell]]]:
     return lambda context: [row(context, case) for case in context.choose(among)]
 
 
@@ -163,48 +210,63 @@ SECTIONS: dict[str, Section] = {
         "The whole call, from one array with ghost layers to another, on slabs across the axis "
         "that the name gives. The peer solves the periodic cube of the same size with FFTW-MPI's "
         "real FFTs. The answers of the other boxes are compared with those of `fourier-adi`.",
-        each(cases.FLOWS, flow_row)),
+        each(cases.FLOWS, flow_row),
+    ),
     "peers": Section(
         "Beside the peers",
         "The ratio is the fastest peer's time over ours. The `single` and `multigrid` cases "
         "include the set-up, and those beside FFTW-MPI's sine transforms are whole calls. "
         "In each round a multigrid case runs once in each of two new "
-        "processes, and any other three times in one. The best counts, and \"slowest\" is our "
+        'processes, and any other three times in one. The best counts, and "slowest" is our '
         "worst process. "
-        "PFMG and SMG precondition hypre's CG; \">\" marks a run that was stopped once it was "
-        "slower than another of them. \"Passes\" is our time over that of one in-place pass over "
-        "as many numbers in memory. Memory is the peak, summed over the ranks. \"Difference\" is "
+        'PFMG and SMG precondition hypre\'s CG; ">" marks a run that was stopped once it was '
+        'slower than another of them. "Passes" is our time over that of one in-place pass over '
+        'as many numbers in memory. Memory is the peak, summed over the ranks. "Difference" is '
         "the relative distance of the two answers in the 2-norm, estimated from 64 random sums "
         "over all entries.",
-        each(cases.MAIN, peer_row)),
+        each(cases.MAIN, peer_row),
+    ),
     "media": Section(
         "Media of two phases",
-        "Set-up and solve, beside hypre's CG with BoomerAMG and one level of aggressive coarsening.",
-        each(cases.MEDIA, peer_row)),
-    "idle": Section("After the machine has idled", "Each process starts after a pause of 4 s.",
-                    each(cases.AFTER_A_PAUSE, peer_row)),
+        "Set-up and solve, beside hypre's CG with BoomerAMG and one level of aggressive "
+        "coarsening.",
+        each(cases.MEDIA, peer_row),
+    ),
+    "idle": Section(
+        "After the machine has idled",
+        "Each process starts after a pause of 4 s.",
+        each(cases.AFTER_A_PAUSE, peer_row),
+    ),
     "sizes": Section("Awkward sizes", "As above.", each(cases.AWKWARD_SIZES, peer_row)),
-    "ranks": Section("Speed-up from one rank", "The pass over memory shows what the machine allows where bandwidth is all.",
-                     each([cases.MEMORY_PASS, *cases.MAIN], rank_row)),
+    "ranks": Section(
+        "Speed-up from one rank",
+        "The pass over memory shows what the machine allows where bandwidth is all.",
+        each([cases.MEMORY_PASS, *cases.MAIN], rank_row),
+    ),
     "simd": Section(
         "AVX2 beside the widest vectors",
         "`LINEWISE_SIMD=avx2` caps our own kernels; FFTW chooses its vectors itself.",
-        each(cases.MAIN, simd_row)),
+        each(cases.MAIN, simd_row),
+    ),
     "growth": Section(
         "Ten times the unknowns",
         "Nanoseconds and bytes for each unknown. The bytes leave out what a process holds after "
         "starting MPI.",
-        growth_rows),
+        growth_rows,
+    ),
     "lines": Section(
         "Set-up and solve of the line solvers",
         "The shortest set-up and the shortest solve of three. A Toeplitz matrix is given as three "
         "numbers, and a general one row by row.",
-        each(cases.LINE_SOLVERS, line_solver_row)),
+        each(cases.LINE_SOLVERS, line_solver_row),
+    ),
 }
 
 
 def markdown(rows: list[dict[str, Cell]]) -> str:
     lines: list[list[str]] = [
-        list(rows[0]), ["---" if isinstance(cell, str) else "---:" for cell in rows[0].values()],
-        *([figure(cell) for cell in row.values()] for row in rows)]
+        list(rows[0]),
+        ["---" if isinstance(cell, str) else "---:" for cell in rows[0].values()],
+        *([figure(cell) for cell in row.values()] for row in rows),
+    ]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)

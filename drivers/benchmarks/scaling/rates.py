@@ -63,7 +63,8 @@ def calibrate(build: Path, blocks: list[str]) -> None:
 
 @cache
 def stored() -> Rates:
-    return json.loads(FILE.read_text())
+    rates: Rates = json.loads(FILE.read_text())
+    return rates
 
 
 def of_exchange(form: str, lines: int) -> tuple[float, float]:

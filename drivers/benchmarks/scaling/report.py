@@ -4,10 +4,9 @@ import math
 from pathlib import Path
 
 import matplotlib
+import rates
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
-
-import rates
 from study import CLUSTER, MAIN_SOLVERS, STUDIES, THOMAS, Stage, Study
 
 

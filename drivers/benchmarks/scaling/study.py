@@ -80,7 +80,8 @@ def charges(solver: str, stage: Stage) -> tuple[float, float, float, float]:
     form: str = name if name == "partition" else exchange.replace("tuned", "scan")
     per_line, per_number = rates.of_exchange(form, stage.lines)
     if form != "scan":
-        return *block["whole"], per_line, per_number
+        first_pass, second_pass, _ = block["whole"]
+        return first_pass, second_pass, per_line, per_number
     # This was timed between the passes, with two numbers received for each line.
     first_pass, second_pass, between = block["waves"]
     return first_pass, second_pass, max(between - 2 * per_number, 0), per_number
@@ -124,7 +125,7 @@ class Simulator:
     def chunk(self, lines: int, ranks: int) -> int:
         """The lines in a chunk of thomas's pipeline."""
         arguments: list[str] = [f"lines={lines}", f"pipeline={ranks}"]
-        return self.cluster.run(self.build / "simulate", 1, arguments)[0]
+        return int(self.cluster.run(self.build / "simulate", 1, arguments)[0])
 
     def pipelined(self, stage: Stage) -> dict[str, Figures]:
         """Thinning would coarsen thomas's pipeline. So its first two chunks go through all ranks,

@@ -1,4 +1,5 @@
 """The benchmark's arithmetic and its checks, on made-up outcomes. It needs no peer."""
+
 import contextlib
 import io
 import math
@@ -16,9 +17,14 @@ def solved(seconds, sketch="3 4"):
 
 class PeerTable(unittest.TestCase):
     def row(self, **changes):
-        outcomes = {"multigrid": solved(0.5), "hypre_pfmg_rb": solved(3), "hypre_pfmg": solved(2),
-                    "hypre_smg": Outcome(seconds=2.1, stopped=True), "pass": solved(0.016),
-                    **changes}
+        outcomes = {
+            "multigrid": solved(0.5),
+            "hypre_pfmg_rb": solved(3),
+            "hypre_pfmg": solved(2),
+            "hypre_smg": Outcome(seconds=2.1, stopped=True),
+            "pass": solved(0.016),
+            **changes,
+        }
         self.limits = {}
 
         def launch(_, job, limit):
@@ -37,8 +43,9 @@ class PeerTable(unittest.TestCase):
         self.assertEqual(row["ratio"], 4)
         self.assertAlmostEqual(row["passes"], 500, delta=1)
         self.assertEqual(row["peers, s"], "red-black PFMG 3.00; PFMG 2.00; SMG > 2.10")
-        self.assertEqual([self.limits[f"hypre-{name}"] for name in ("pfmg-rb", "pfmg", "smg")],
-                         [math.inf, 3, 2])
+        self.assertEqual(
+            [self.limits[f"hypre-{name}"] for name in ("pfmg-rb", "pfmg", "smg")], [math.inf, 3, 2]
+        )
         self.assertEqual(self.context.faults, [])
 
     def test_the_best_round_counts_and_the_worst_is_shown(self):
@@ -63,8 +70,12 @@ class PeerTable(unittest.TestCase):
 
 class FlowTable(unittest.TestCase):
     def row(self, name, witness="3 4"):
-        outcomes = {"auto,y": solved(0.1), "auto,z": solved(0.1), "fourier-adi,z": solved(9, witness),
-                    "real-ffts": solved(0.2, "5 1")}
+        outcomes = {
+            "auto,y": solved(0.1),
+            "auto,z": solved(0.1),
+            "fourier-adi,z": solved(9, witness),
+            "real-ffts": solved(0.2, "5 1"),
+        }
         self.context = tables.Context(2, 1, [name])
         tables.SECTIONS["flow"].rows(self.context)
         self.context.outcomes = {job: outcomes[job.solver] for job in self.context.wanted}

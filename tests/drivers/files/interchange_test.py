@@ -2,6 +2,7 @@
 
 Usage: interchange_test.py ARRAY_TOOL LAUNCHER...
 """
+
 import itertools
 import pathlib
 import subprocess
@@ -49,8 +50,9 @@ def assert_close(actual, expected):
 def samples():
     """The name, layout, grid lines, coordinates and values of each sample."""
     for name, (layout, lines) in DOMAINS.items():
-        points = {axis: (at[1:] + at[:-1]) / 2 if layout == "cell" else at
-                  for axis, at in lines.items()}
+        points = {
+            axis: (at[1:] + at[:-1]) / 2 if layout == "cell" else at for axis, at in lines.items()
+        }
         indices = np.indices([len(at) for at in points.values()])
         values = (1 + sum(100**axis * index for axis, index in enumerate(indices))) / 7
         yield name, layout, lines, points, values
@@ -156,9 +158,9 @@ class OurPictures(Case):
         pixels = pixels[:, :, :3].astype(int).transpose(1, 0, 2)
         coloured = np.ptp(pixels, axis=2) > 40
         xs = np.flatnonzero(coloured.any(axis=1))
-        xs = xs[:np.argmax(np.diff(xs) > 1) + 1]  # up to the gap before the colour bar
+        xs = xs[: np.argmax(np.diff(xs) > 1) + 1]  # up to the gap before the colour bar
         ys = np.flatnonzero(coloured[xs].any(axis=0))
-        return pixels[xs[0]:xs[-1] + 1, ys[0]:ys[-1] + 1]
+        return pixels[xs[0] : xs[-1] + 1, ys[0] : ys[-1] + 1]
 
     def test_a_field_has_its_proportions_and_its_colours(self):
         pixels = self.field("cell2.png")
@@ -175,8 +177,10 @@ class OurPictures(Case):
         self.assertAlmostEqual(pixels.shape[1], size, delta=2)
         for x, y in (0.5, 0.5), (0.7, 0.5), (0.1, 0.1):
             assert_equal(pixels[int(x * size), int(y * size)], 255)
-        green = [pixels[int((0.5 + 0.4 * np.cos(t)) * size), int((0.5 + 0.4 * np.sin(t)) * size), 1]
-                 for t in THETA[:-1] + 0.3]
+        green = [
+            pixels[int((0.5 + 0.4 * np.cos(t)) * size), int((0.5 + 0.4 * np.sin(t)) * size), 1]
+            for t in THETA[:-1] + 0.3
+        ]
         self.assertTrue(np.all(np.diff(green) > 0), green)
 
     def test_a_region_is_outlined(self):
@@ -184,8 +188,16 @@ class OurPictures(Case):
         width, height, _ = pixels.shape
         red = (pixels == [0xE8, 0x38, 0x4F]).all(axis=2)
         xs, ys = np.nonzero(red)
-        np.testing.assert_allclose([3 * xs.min() / width, 3 * xs.max() / width, 2 * ys.min() / height,
-                                    2 * ys.max() / height], [1, 2, 0.3, 1], atol=0.02)
+        np.testing.assert_allclose(
+            [
+                3 * xs.min() / width,
+                3 * xs.max() / width,
+                2 * ys.min() / height,
+                2 * ys.max() / height,
+            ],
+            [1, 2, 0.3, 1],
+            atol=0.02,
+        )
         self.assertFalse(red[width // 2, height // 3])
 
     def test_a_title_is_not_markup(self):
@@ -200,9 +212,10 @@ class TheirFiles(Case):
     def arrays():
         random = np.random.default_rng(3)
         shapes = itertools.cycle([(70,), (67, 3), (2, 3, 4), (1, 1), (3, 1, 2)])
-        for code, endian in itertools.product("f2 f4 f8 i1 i2 i4 i8 u1 u2 u4 u8".split(), "<>"):
+        codes = ["f2", "f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8"]
+        for code, endian in itertools.product(codes, "<>"):
             shape = next(shapes)
-            array = np.frombuffer(random.bytes(8 * 210), endian + code)[:np.prod(shape)]
+            array = np.frombuffer(random.bytes(8 * 210), endian + code)[: np.prod(shape)]
             yield np.where(np.isnan(array), 0, array).astype(array.dtype).reshape(shape)
 
     def test_npy(self):
@@ -213,10 +226,15 @@ class TheirFiles(Case):
             with open(FOLDER / name, "wb") as file:
                 np.lib.format.write_array(file, np.array(array, order=order), next(versions))
             expected[name] = array
-        for words, array in {"complex": np.ones(2, complex), "records": np.ones(2, "f8,f8"),
-                             "type '<U1'": np.array(["a"]), "type '|O'": np.array([None]),
-                             "0 dimensions": np.array(1.0), "4 dimensions": np.ones((1, 1, 1, 1)),
-                             "0 x 2": np.ones((0, 2))}.items():
+        for words, array in {
+            "complex": np.ones(2, complex),
+            "records": np.ones(2, "f8,f8"),
+            "type '<U1'": np.array(["a"]),
+            "type '|O'": np.array([None]),
+            "0 dimensions": np.array(1.0),
+            "4 dimensions": np.ones((1, 1, 1, 1)),
+            "0 x 2": np.ones((0, 2)),
+        }.items():
             name = f"{len(expected)}.npy"
             np.save(FOLDER / name, array)
             expected[name] = words
@@ -235,10 +253,17 @@ class TheirFiles(Case):
             file["deep/down/k"] = table
         with h5py.File(FOLDER / "newer.h5", "w") as file:
             file.attrs["linewise_format"] = 2
-        expected = {"one.h5": table, "one.h5@/deep/down/k": table, "one.h5@k": "'deep/down/k'",
-                    "newer.h5": "newer linewise", "many.h5": "set `dataset:`",
-                    "many.h5@text": "real numbers", "many.h5@outside": table,
-                    "many.h5@unwritten": np.full(3, 7), "ring.h5@theta_lines": THETA}
+        expected = {
+            "one.h5": table,
+            "one.h5@/deep/down/k": table,
+            "one.h5@k": "'deep/down/k'",
+            "newer.h5": "newer linewise",
+            "many.h5": "set `dataset:`",
+            "many.h5@text": "real numbers",
+            "many.h5@outside": table,
+            "many.h5@unwritten": np.full(3, 7),
+            "ring.h5@theta_lines": THETA,
+        }
         with h5py.File(FOLDER / "many.h5", "w") as file:
             file["text"] = ["a", "b"]
             file["outside"] = h5py.ExternalLink("one.h5", "deep/down/k")

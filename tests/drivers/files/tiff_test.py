@@ -2,6 +2,7 @@
 
 Usage: tiff_test.py ARRAY_TOOL COMMAND DATA_FOLDER LAUNCHER...
 """
+
 import csv
 import itertools
 import pathlib
@@ -35,8 +36,11 @@ def read(*names):
     assert done.stderr == "" and len(done.stdout.splitlines()) == len(names), done.stderr
     for line in done.stdout.splitlines():
         shape, _, entries = line.partition(":")
-        yield (line if line.startswith("error") else
-               np.array(entries.split(), float).reshape([int(n) for n in shape.split()]).T)
+        yield (
+            line
+            if line.startswith("error")
+            else np.array(entries.split(), float).reshape([int(n) for n in shape.split()]).T
+        )
 
 
 def saved(array, **options):
@@ -54,10 +58,18 @@ def stored(content):
 def one_strip(pixels, tags, order="<"):
     """A page with its directory last. Each tag has one value, of 32 bits."""
     tags = sorted({259: 1, 262: 1, 273: 8, 279: len(pixels), **tags}.items())
-    return stored(b"".join([
-        b"II" if order == "<" else b"MM", struct.pack(order + "HI", 42, 8 + len(pixels)), pixels,
-        struct.pack(order + "H", len(tags)),
-        *(struct.pack(order + "HHII", tag, 4, 1, value) for tag, value in tags), bytes(4)]))
+    return stored(
+        b"".join(
+            [
+                b"II" if order == "<" else b"MM",
+                struct.pack(order + "HI", 42, 8 + len(pixels)),
+                pixels,
+                struct.pack(order + "H", len(tags)),
+                *(struct.pack(order + "HHII", tag, 4, 1, value) for tag, value in tags),
+                bytes(4),
+            ]
+        )
+    )
 
 
 def labels(*shape):
@@ -80,12 +92,18 @@ class Reading(Case):
     def test_each_type_in_each_storage(self):
         expected = {}
         shapes = itertools.cycle([(19, 35), (3, 17, 18), (2, 1, 5)])
-        storages = [{}, dict(rowsperstrip=4), dict(tile=(16, 16), bigtiff=True),
-                    dict(compression="zlib", rowsperstrip=5), dict(compression="zlib", tile=(16, 16))]
+        storages = [
+            {},
+            dict(rowsperstrip=4),
+            dict(tile=(16, 16), bigtiff=True),
+            dict(compression="zlib", rowsperstrip=5),
+            dict(compression="zlib", tile=(16, 16)),
+        ]
         for code, order, storage in itertools.product(
-                "f2 f4 f8 i1 i2 i4 i8 u1 u2 u4 u8".split(), "<>", storages):
+            ["f2", "f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8"], "<>", storages
+        ):
             shape = next(shapes)
-            array = np.frombuffer(RANDOM.bytes(8 * 918), code)[:np.prod(shape)].reshape(shape)
+            array = np.frombuffer(RANDOM.bytes(8 * 918), code)[: np.prod(shape)].reshape(shape)
             array = np.where(np.isnan(array), 0, array).astype(code)
             expected[saved(array, byteorder=order, **storage)] = array
         self.check(expected)
@@ -93,7 +111,7 @@ class Reading(Case):
     def test_integers_of_any_width(self):
         expected = {}
         for bits, signed, order in itertools.product([1, 2, 4, 7, 12, 24, 33, 63], [0, 1], "<>"):
-            array = RANDOM.integers(0, 2**bits, (3, 5)) - signed * 2**(bits - 1)
+            array = RANDOM.integers(0, 2**bits, (3, 5)) - signed * 2 ** (bits - 1)
             rows = []
             for row in array.tolist():
                 if bits == 24 and order == "<":
@@ -109,9 +127,14 @@ class Reading(Case):
     def test_other_codes(self):
         grey, bilevel = labels(3, 20, 37), labels(3, 20, 37) > 99
         expected = {}
-        for array, options in [(grey, "-c lzw:2"), (grey, "-c packbits -r 3"), (grey, "-f lsb2msb"),
-                               (grey / 7, "-c zip:3"), (bilevel, "-c g4"),
-                               (bilevel, "-c lzw -t -w 16 -l 16")]:
+        for array, options in [
+            (grey, "-c lzw:2"),
+            (grey, "-c packbits -r 3"),
+            (grey, "-f lsb2msb"),
+            (grey / 7, "-c zip:3"),
+            (bilevel, "-c g4"),
+            (bilevel, "-c lzw -t -w 16 -l 16"),
+        ]:
             name = next(NAMES)
             subprocess.run(["tiffcp", *options.split(), saved(array), name], cwd=FOLDER, check=True)
             expected[name] = array
@@ -125,40 +148,57 @@ class Reading(Case):
                 file.write(page, metadata=None)
                 file.write(page[::2, ::2], subfiletype=1, metadata=None)
         (FOLDER / saved(stack)).rename(FOLDER / "unnamed.dat")
-        self.check({
-            saved(stack, imagej=True, metadata=dict(axes="ZYX")): stack,
-            saved(wide, imagej=True, metadata=dict(axes="ZYX"), truncate=True, byteorder=">"): wide,
-            saved(stack, truncate=True): stack,
-            saved(stack, ome=True, metadata=dict(axes="ZYX")): stack,
-            saved(stack, photometric="palette", colormap=labels(3, 256).astype("u2")): stack,
-            saved(stack, photometric="miniswhite"): stack,
-            "thumbnails.tif": stack, "unnamed.dat": stack})
+        self.check(
+            {
+                saved(stack, imagej=True, metadata=dict(axes="ZYX")): stack,
+                saved(
+                    wide, imagej=True, metadata=dict(axes="ZYX"), truncate=True, byteorder=">"
+                ): wide,
+                saved(stack, truncate=True): stack,
+                saved(stack, ome=True, metadata=dict(axes="ZYX")): stack,
+                saved(stack, photometric="palette", colormap=labels(3, 256).astype("u2")): stack,
+                saved(stack, photometric="miniswhite"): stack,
+                "thumbnails.tif": stack,
+                "unnamed.dat": stack,
+            }
+        )
 
     def test_refusals(self):
         for name, other in ("size.tif", labels(6, 8)), ("type.tif", labels(6, 7).astype("u2")):
             for page in labels(6, 7), other:
                 tifffile.imwrite(FOLDER / name, page, append=True)
         huge = {256: 2**28, 257: 2**28, 258: 8}
-        self.check({
-            saved(labels(6, 7, 3), photometric="rgb"): "colour",
-            saved(labels(6, 7, 2), planarconfig="contig"): "2 channels",
-            saved(labels(5, 2, 6, 7), imagej=True, metadata=dict(axes="ZCYX")): "2 channels",
-            saved(labels(2, 6, 7), ome=True, metadata=dict(axes="CYX")): "2 channels",
-            saved(labels(2, 5, 6, 7), imagej=True, metadata=dict(axes="TZYX")): "4 or more dim",
-            saved(labels(2, 5, 6, 7)): "4 or more dim",
-            saved(np.ones((6, 7), complex)): "complex",
-            saved(labels(2, 16, 16), volumetric=True, tile=(16, 16)): "whole volume",
-            "size.tif": "page 2 holds 8 x 6", "type.tif": "page 2 holds 7 x 6 integers of 16",
-            one_strip(bytes(9), huge): "absurd", one_strip(bytes(9), {**huge, 259: 8}): "absurd",
-            one_strip(bytes(9), {256: 3, 257: 1, 258: 24, 339: 3}): "reals of 24 bits",
-            one_strip(bytes(9), {256: 3, 257: 3, 258: 8, 259: 777}): "compression",
-            one_strip(b"not zlib", {256: 3, 257: 3, 258: 8, 259: 8}): "page 1 cannot be decoded",
-            stored(b"1 2\n3 4\n"): "TIFF header"})
+        self.check(
+            {
+                saved(labels(6, 7, 3), photometric="rgb"): "colour",
+                saved(labels(6, 7, 2), planarconfig="contig"): "2 channels",
+                saved(labels(5, 2, 6, 7), imagej=True, metadata=dict(axes="ZCYX")): "2 channels",
+                saved(labels(2, 6, 7), ome=True, metadata=dict(axes="CYX")): "2 channels",
+                saved(labels(2, 5, 6, 7), imagej=True, metadata=dict(axes="TZYX")): "4 or more dim",
+                saved(labels(2, 5, 6, 7)): "4 or more dim",
+                saved(np.ones((6, 7), complex)): "complex",
+                saved(labels(2, 16, 16), volumetric=True, tile=(16, 16)): "whole volume",
+                "size.tif": "page 2 holds 8 x 6",
+                "type.tif": "page 2 holds 7 x 6 integers of 16",
+                one_strip(bytes(9), huge): "absurd",
+                one_strip(bytes(9), {**huge, 259: 8}): "absurd",
+                one_strip(bytes(9), {256: 3, 257: 1, 258: 24, 339: 3}): "reals of 24 bits",
+                one_strip(bytes(9), {256: 3, 257: 3, 258: 8, 259: 777}): "compression",
+                one_strip(
+                    b"not zlib", {256: 3, 257: 3, 258: 8, 259: 8}
+                ): "page 1 cannot be decoded",
+                stored(b"1 2\n3 4\n"): "TIFF header",
+            }
+        )
 
     def test_a_cut_file_never_gives_a_wrong_array(self):
         stack = labels(3, 4, 5)
-        for options in [{}, dict(compression="zlib", rowsperstrip=2), dict(bigtiff=True),
-                        dict(imagej=True, metadata=dict(axes="ZYX"), truncate=True)]:
+        for options in [
+            {},
+            dict(compression="zlib", rowsperstrip=2),
+            dict(bigtiff=True),
+            dict(imagej=True, metadata=dict(axes="ZYX"), truncate=True),
+        ]:
             whole = (FOLDER / saved(stack, **options)).read_bytes()
             for got in read(*(stored(whole[:size]) for size in range(1, len(whole)))):
                 if isinstance(got, str):
@@ -173,7 +213,7 @@ class Reading(Case):
             others = [at for page in file.pages for at in page.dataoffsets][:-1]
         content = bytearray((FOLDER / name).read_bytes())
         for at in others:
-            content[at:at + 4] = bytes(4)
+            content[at : at + 4] = bytes(4)
         name = stored(content)
         self.check({name: "cannot be decoded"})
         last = subprocess.check_output([TOOL, "last", name], cwd=FOLDER)
@@ -190,15 +230,22 @@ class Reading(Case):
                     continue
                 self.assertEqual(",".join(map(str, got.shape)), row["shape"])
                 weights = 1 + sum(n * at for n, at in enumerate(np.indices(got.shape), 1))
-                np.testing.assert_allclose([got.sum(), (got * weights).sum()],
-                                           [float(row["sum"]), float(row["weighted_sum"])], 1e-12)
+                np.testing.assert_allclose(
+                    [got.sum(), (got * weights).sum()],
+                    [float(row["sum"]), float(row["weighted_sum"])],
+                    1e-12,
+                )
 
 
 class Decks(Case):
     def run_deck(self, text):
         (FOLDER / "deck.yaml").write_text(text)
-        return subprocess.check_output([*LAUNCHER, COMMAND, "run", "deck.yaml"], cwd=FOLDER,
-                                       stdin=subprocess.DEVNULL, text=True)
+        return subprocess.check_output(
+            [*LAUNCHER, COMMAND, "run", "deck.yaml"],
+            cwd=FOLDER,
+            stdin=subprocess.DEVNULL,
+            text=True,
+        )
 
     def test_an_image_goes_in_and_the_solution_comes_out(self):
         k = 1 + labels(4, 6, 8)
