@@ -1,3 +1,4 @@
 add_subdirectory(files)
 add_subdirectory(command)
 add_subdirectory(bench)
+add_subdirectory(python)

@@ -20,6 +20,8 @@ ExitStatus act(MPI_Comm comm, const Request& request, const Console& console) {
   });
 }
 
+}  // namespace
+
 ExitStatus announce(const std::exception_ptr& failure, std::ostream& err) {
   ExitStatus status = ExitStatus::machine_fault;
   std::string message;
@@ -38,8 +40,6 @@ ExitStatus announce(const std::exception_ptr& failure, std::ostream& err) {
   err << one_line(message) + "\n" << std::flush;
   return status;
 }
-
-}  // namespace
 
 ExitStatus run_command(MPI_Comm comm, const std::vector<std::string>& arguments,
                        const Console& console) {

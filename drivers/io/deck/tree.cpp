@@ -71,7 +71,7 @@ std::string joined_path(std::string_view path, std::string_view key) {
 }
 
 std::string located(std::string_view place, std::string_view path) {
-  return std::string(place) + (path.empty() ? "" : ": ") + std::string(path);
+  return std::string(place) + (place.empty() || path.empty() ? "" : ": ") + std::string(path);
 }
 
 std::string canonical_key(std::string_view path, std::string_view typed) {

@@ -1,0 +1,109 @@
+"""A deck that is given as a dict, turned into the tree that the command's reader takes."""
+
+import functools
+import numbers
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from linewise import _native
+from linewise._arrays import Array, real_numbers
+from linewise._errors import InputError
+from linewise._ranks import Ranks
+from linewise._sampler import Sampler
+
+DeckLike = str | os.PathLike[str] | Mapping[str, Any]
+
+# What the messages call a dict, in place of FILE:LINE.
+PLACE: str = "deck"
+# Under these keys a sequence of numbers is a list, as in YAML. Anywhere else it is an array.
+_TAKE_LISTS: tuple[str, ...] = ("grid.", "solver.process_grid", "effective.", "output.", "anchors")
+_DEEPEST: int = 32
+
+
+def read_deck(deck: DeckLike, ranks: Ranks, copy: bool) -> _native.Deck:
+    """Collective. Without `copy`, the deck's arrays must not change while it is in use."""
+    with ranks.together():
+        if isinstance(deck, Mapping):
+            name, tree = os.fsencode(PLACE), node_of(deck, "", copy)
+        elif isinstance(deck, str | os.PathLike):
+            name, tree = os.fsencode(deck), None
+        else:
+            raise InputError(f"deck: this is a {type(deck).__name__}; give a path or a dict")
+    with ranks.together():
+        return _native.Deck(ranks.native, name, tree)
+
+
+def node_of(
+    value: object, path: str, copy: bool, place: str = PLACE, depth: int = 0
+) -> _native.Node:
+    """The node for `value` at the key `path`."""
+    subject: str = ": ".join(part for part in (place, path) if part)
+    if depth > _DEEPEST:
+        raise InputError(
+            f"{subject}: this is nested more than {_DEEPEST} deep; does it hold itself?"
+        )
+    if isinstance(value, np.ndarray) and (value.ndim == 0 or path.startswith(_TAKE_LISTS)):
+        value = value.tolist()
+    if value is None:
+        return _native.Node("empty", place, b"")
+    if (text := _scalar_text(value)) is not None:
+        return _native.Node("scalar", place, os.fsencode(text))
+    if callable(value):
+        node = _native.Node("attached", place, b"a function")
+        node.attach_function(functools.partial(Sampler, value, subject))
+        return node
+    if isinstance(value, Mapping):
+        node = _native.Node("map", place, b"")
+        for key, item in _canonical(value, path, subject).items():
+            node.append(key, node_of(item, f"{path}.{key}".lstrip("."), copy, place, depth + 1))
+        return node
+    if isinstance(value, list | tuple) and (path.startswith(_TAKE_LISTS) or not _is_array(value)):
+        node = _native.Node("list", place, b"")
+        for item in value:
+            node.append("", node_of(item, path, copy, place, depth + 1))
+        return node
+    return _array_node(real_numbers(value, subject), copy, place)  # type: ignore[arg-type]
+
+
+def _scalar_text(value: object) -> str | None:
+    if isinstance(value, str | os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, bool | np.bool_):
+        return "true" if value else "false"
+    if isinstance(value, numbers.Integral):
+        return str(int(value))
+    return repr(float(value)) if isinstance(value, numbers.Real) else None
+
+
+def _is_array(items: object) -> bool:
+    """Whether a nest of lists starts with a number."""
+    for _ in range(_DEEPEST):
+        if isinstance(items, list | tuple) and items:
+            items = items[0]
+    return isinstance(items, numbers.Number | np.ndarray)
+
+
+def _canonical(section: Mapping[object, object], path: str, subject: str) -> dict[str, object]:
+    entries: dict[str, object] = {}
+    for typed, value in section.items():
+        key: str = _native.canonical_key(path, str(typed))
+        if key in entries:
+            raise InputError(f"{subject}: the key '{key}' is given twice; keep one of the two")
+        entries[key] = value
+    return entries
+
+
+def _array_node(array: Array, copy: bool, place: str) -> _native.Node:
+    """The array keeps its own type, so an image of bytes takes no more memory than it has."""
+    dtype = np.dtype(np.float64) if array.itemsize > 8 else array.dtype.newbyteorder("=")
+    if copy or array.dtype != dtype or not array.flags.forc:
+        array = array.astype(dtype, order="F" if copy else "K")
+    if not array.flags.forc:
+        array = np.asfortranarray(array)
+    shape: str = " x ".join(map(str, array.shape))
+    node = _native.Node("attached", place, f"an array of {shape}".encode())
+    node.attach_array(array, dtype.kind, not array.flags.c_contiguous)
+    return node

@@ -1,0 +1,253 @@
+"""Tridiagonal, pentadiagonal and block-tridiagonal systems along one axis of an array."""
+
+import contextlib
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from linewise import _native
+from linewise._arrays import (
+    Array,
+    Shape,
+    is_complex,
+    is_same_view,
+    is_usable,
+    numbers,
+    require_out,
+    working_type,
+)
+from linewise._batch import Batch, Frame
+from linewise._errors import InputError
+from linewise._ranks import Communicator, Ranks
+
+
+def solve_lines(
+    lower: ArrayLike,
+    diagonal: ArrayLike,
+    upper: ArrayLike,
+    rhs: ArrayLike,
+    axis: int = -1,
+    periodic: bool = False,
+    comm: Communicator | None = None,
+    out: Array | None = None,
+) -> Array:
+    """Solves `lower[i] x[i-1] + diagonal[i] x[i] + upper[i] x[i+1] = rhs[i]` along an axis.
+
+    The matrices need not be diagonally dominant. A real line whose row sums are all 0 loses the
+    constant that makes it solvable, and gets a solution of mean 0.
+
+    Args:
+        lower, diagonal, upper: Each is a number, an array of the rows, or anything that broadcasts
+            to `rhs`. Entry i belongs to row i. They may be complex.
+        rhs: The right-hand sides, real or complex, with any number of axes and any strides.
+        axis: The axis of `rhs` that holds the rows.
+        periodic: Whether the value beyond each end is that of the other end. If not, the first
+            `lower` and the last `upper` are ignored.
+        comm: An mpi4py communicator, over whose ranks the rows are split in their order. The arrays
+            then hold this rank's rows. `None` is this process alone.
+        out: Where the solution goes. It may be `rhs`; no other input is changed.
+
+    Returns:
+        `out`, or a new array of float64 or complex128 with the shape of `rhs`.
+
+    Raises:
+        InputError: For shapes that do not fit, or a matrix that is singular or not finite.
+    """
+    bands: dict[str, ArrayLike] = {"lower": lower, "diagonal": diagonal, "upper": upper}
+    return _solve_once(Ranks(comm), bands, rhs, lambda shape: _frame(shape, axis), periodic, out)
+
+
+def solve_banded_lines(
+    bands: Sequence[ArrayLike] | Array,
+    rhs: ArrayLike,
+    axis: int = -1,
+    periodic: bool = False,
+    comm: Communicator | None = None,
+    out: Array | None = None,
+) -> Array:
+    """Solves pentadiagonal systems along an axis: `sum(bands[k][i] x[i+k-2]) = rhs[i]`.
+
+    `bands` has five coefficients, from the lowest; three make the systems tridiagonal. Entry i of
+    each belongs to row i, which is not so in `scipy.linalg.solve_banded`. The rest is as in
+    `solve_lines`, but five bands that make a singular matrix are always refused.
+    """
+    ranks = Ranks(comm)
+    with ranks.together():
+        count: int = len(bands) if isinstance(bands, Sequence) or np.ndim(bands) > 0 else 1
+        if count not in (3, 5):
+            raise InputError(f"bands: there are {count}; give five or three, from the lowest")
+    named: dict[str, ArrayLike] = {f"bands[{k}]": band for k, band in enumerate(bands)}
+    return _solve_once(ranks, named, rhs, lambda shape: _frame(shape, axis), periodic, out)
+
+
+def solve_block_lines(
+    lower: ArrayLike,
+    diagonal: ArrayLike,
+    upper: ArrayLike,
+    rhs: ArrayLike,
+    periodic: bool = False,
+    comm: Communicator | None = None,
+    out: Array | None = None,
+) -> Array:
+    """Solves `lower[i] @ x[i-1] + diagonal[i] @ x[i] + upper[i] @ x[i+1] = rhs[i]`.
+
+    `rhs` has the shape `[..., rows, b]`, with b up to 8. A coefficient has the shape
+    `[..., rows, b, b]`, and may leave out axes before the last two, or be 0. The rest is as in
+    `solve_lines`, but a singular matrix is always refused.
+    """
+    bands: dict[str, ArrayLike] = {"lower": lower, "diagonal": diagonal, "upper": upper}
+    return _solve_once(Ranks(comm), bands, rhs, _block_frame, periodic, out)
+
+
+class Lines:
+    """Tridiagonal matrices that are factored once, for many right-hand sides.
+
+    `shape` is that of the right-hand sides on this rank. The other arguments are those of
+    `solve_lines`. The coefficients are not kept, so they may change afterwards.
+    """
+
+    __module__ = "linewise"
+
+    def __init__(
+        self,
+        lower: ArrayLike,
+        diagonal: ArrayLike,
+        upper: ArrayLike,
+        shape: int | Sequence[int],
+        axis: int = -1,
+        periodic: bool = False,
+        comm: Communicator | None = None,
+    ) -> None:
+        self._ranks: Ranks = Ranks(comm)
+        with self._ranks.together():
+            frame: Frame = _frame(_shape_of(shape), axis)
+            bands = _bands({"lower": lower, "diagonal": diagonal, "upper": upper}, frame)
+        # Two axes of lines serve any strides. More must merge, and do so as in C order.
+        merges: bool = sum(count != 1 for count in frame.lines) > 2
+        strides: Shape | None = _packed_strides(frame) if merges else None
+        self._batch: Batch = Batch(self._ranks, frame, bands, bool(periodic), strides)
+        with _in_terms_of_arguments():
+            self._factors = _native.FactoredLines(
+                self._ranks.native, self._batch.counts, self._batch.bands, bool(periodic)
+            )
+        self._batch.bands.clear()
+
+    @property
+    def shape(self) -> Shape:
+        """That of the right-hand sides on this rank."""
+        return self._batch.frame.shape
+
+    def solve(self, rhs: ArrayLike, out: Array | None = None) -> Array:
+        """Returns the solutions, in `out` or in a new array. `out` may be `rhs`."""
+        with self._ranks.together():
+            values: Array = numbers(rhs, "rhs")
+            if values.shape != self.shape:
+                raise InputError(f"rhs: its shape is {values.shape}; it must be {self.shape}")
+        return _solve(self._ranks, self._batch, values, out, self._factors.solve)
+
+
+def _shape_of(given: int | Sequence[int]) -> Shape:
+    counts: Array = np.atleast_1d(given)
+    if counts.ndim > 1 or counts.dtype.kind not in "iu" or (counts < 0).any():
+        raise InputError(f"shape: it is {given!r}; give the shape of the right-hand sides")
+    return tuple(counts.tolist())
+
+
+def _packed_strides(frame: Frame) -> Shape:
+    strides: list[int] = [int(np.prod(frame.shape[k + 1 :])) for k in range(len(frame.shape))]
+    return (*strides[: frame.axis], *strides[frame.axis + 1 :])
+
+
+def _frame(shape: Shape, axis: int) -> Frame:
+    if not shape:
+        raise InputError("rhs: it is one number; give an array with an entry for each row")
+    if not -len(shape) <= operator.index(axis) < len(shape):
+        raise InputError(f"axis: it is {axis}, but the right-hand sides have the shape {shape}")
+    return Frame(shape, operator.index(axis) % len(shape))
+
+
+def _block_frame(shape: Shape) -> Frame:
+    if len(shape) < 2:
+        raise InputError(f"rhs: its shape is {shape}; give [..., rows, b] for blocks of b x b")
+    return Frame(shape, len(shape) - 2, (shape[-1], shape[-1]))
+
+
+def _bands(given: Mapping[str, ArrayLike], frame: Frame) -> dict[str, Array]:
+    bands: dict[str, Array] = {name: numbers(band, name) for name, band in given.items()}
+    if frame.block not in ((), (1, 1)):
+        # Broadcasting would fill a block with a number, where most mean a multiple of the identity.
+        for name, band in bands.items():
+            if band.shape[-2:] != frame.block and (band.ndim > 0 or band != 0):
+                raise InputError(
+                    f"{name}: its shape is {band.shape}; it must end in {frame.block}, as that of "
+                    f"2 * np.eye({frame.block[0]}) does"
+                )
+    return bands
+
+
+def _solve_once(
+    ranks: Ranks,
+    given: Mapping[str, ArrayLike],
+    rhs: ArrayLike,
+    frame_of: Callable[[Shape], Frame],
+    periodic: bool,
+    out: Array | None,
+) -> Array:
+    with ranks.together():
+        values: Array = numbers(rhs, "rhs")
+        frame: Frame = frame_of(values.shape)
+        bands: dict[str, Array] = _bands(given, frame)
+        if out is not None:
+            require_out(out, values.shape, np.float64)
+            bands = {k: v.copy() if np.may_share_memory(v, out) else v for k, v in bands.items()}
+        strides: Shape = frame.rows_last(np.empty_like(values) if out is None else out).strides
+    batch = Batch(ranks, frame, bands, bool(periodic), strides)
+
+    def solve(view: _native.View) -> None:
+        _native.solve_once(ranks.native, batch.counts, batch.bands, bool(periodic), view)
+
+    return _solve(ranks, batch, values, out, solve)
+
+
+def _solve(
+    ranks: Ranks,
+    batch: Batch,
+    rhs: Array,
+    out: Array | None,
+    solve_in_place: Callable[[_native.View], None],
+) -> Array:
+    """Works in `out` itself if its type and its strides allow that."""
+    dtype = working_type(batch.is_complex or ranks.any(is_complex(rhs)))
+    with ranks.together():
+        if out is not None:
+            require_out(out, rhs.shape, dtype)
+        target: Array = (
+            np.asarray(out)
+            if out is not None and is_usable(out, dtype)
+            else np.empty_like(rhs, dtype)
+        )
+        if not is_same_view(target, rhs):
+            np.copyto(target, rhs)
+        ordered: Array = batch.frame.rows_last(target)
+        grouped: Array = batch.grouping.apply(ordered)
+    with _in_terms_of_arguments():
+        solve_in_place(_native.View(grouped, []))
+    if not np.may_share_memory(grouped, target):
+        np.copyto(ordered, batch.grouping.undo(grouped, ordered.shape))
+    if out is None:
+        return target
+    if not is_same_view(target, out):
+        np.copyto(out, target)
+    return out
+
+
+@contextlib.contextmanager
+def _in_terms_of_arguments() -> Iterator[None]:
+    """The library names what is at fault by its key in a deck."""
+    try:
+        yield
+    except InputError as error:
+        message: str = str(error).removeprefix("tridiagonal.").removeprefix("tridiagonal: ")
+        raise InputError(message) from None
