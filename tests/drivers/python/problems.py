@@ -112,21 +112,21 @@ def snippets(page):
 
 
 def check_interruption(comm, is_interrupted):
-    """Ctrl-C ends a solve that would take about a second, and the solver works afterwards."""
+    """Ctrl-C ends a slow solve, and the solver works afterwards."""
 
     def source(x, y):
-        if is_interrupted:  # the signal comes after this much computing
-            signal.setitimer(signal.ITIMER_PROF, 0.02)
+        if is_interrupted:  # the signal then comes within the first iteration
+            signal.setitimer(signal.ITIMER_REAL, 0.002)
         return np.sin(40 * x)
 
     slow = {"method": "multigrid", "smoother": "jacobi", "sweeps": 500, "krylov": "none"}
     deck = medium_deck(np.ones((128, 128)), coarsening="full", **slow)
     solver = linewise.Solver(deck, comm)
     out = np.full(solver.shape, np.nan)
-    previous = signal.signal(signal.SIGPROF, signal.default_int_handler)
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):
         solver.solve(source, out=out)
-    signal.signal(signal.SIGPROF, previous)
+    signal.signal(signal.SIGALRM, previous)
     assert np.isnan(out).all(), "the solve has run to its end"
     solver.update(reaction=1e12)
     assert solver.solve(1e12).solution[9, 9] == pytest.approx(1)
