@@ -1,6 +1,7 @@
 #include <linewise/framework/discrete/balance.hpp>
 #include <linewise/framework/discrete/norms.hpp>
 #include <linewise/framework/discrete/operator_bounds.hpp>
+#include <linewise/framework/discrete/parts.hpp>
 #include <linewise/linesolvers/error.hpp>
 
 #include <algorithm>
@@ -47,7 +48,9 @@ void Balance::add(BalanceRun run) {
 
 void Balance::combine(MPI_Comm comm) {
   constexpr std::size_t count = static_cast<std::size_t>(Total::count);
-  std::array<long double, count + 19> sums{};
+  std::array<long double, count + 21> sums{};
+  sums[count + 18] = held_flow;
+  sums[count + 19] = held_weight;
   sums.back() = unheeded_flow;
   std::ranges::copy(totals, sums.begin());
   for_each_side([&](Side side) {
@@ -59,6 +62,8 @@ void Balance::combine(MPI_Comm comm) {
   MPI_Allreduce(MPI_IN_PLACE, peaks.data(), static_cast<int>(Peak::count), MPI_DOUBLE, MPI_MAX,
                 comm);
   std::copy_n(sums.begin(), count, totals.begin());
+  held_flow = static_cast<double>(sums[count + 18]);
+  held_weight = static_cast<double>(sums[count + 19]);
   unheeded_flow = static_cast<double>(sums.back());
   for_each_side([&](Side side) {
     side_flow[side] = static_cast<double>(sums[count + number_of(side)]);
@@ -87,6 +92,7 @@ BalanceSurvey::BalanceSurvey(const DiscreteOperator& matrix)
     }
     for (const double root : root_volume_.first) inverse_root_.push_back(1 / root);
     rows_.resize(block.count.first);
+    if (matrix.parts() != nullptr) held_runs_ = Field({block.count.first, 5});
   });
 }
 
@@ -125,6 +131,10 @@ Spread BalanceSurvey::spread_of(const Load& load, const TwoParts& u) const {
     if (side.weight[at] != 0) include(2, side.value[at], side.value[at]);
     if (side.has_points) include(0, side.value[at], side.value[at]);
   });
+  for (const Hold& hold : load.holds.links) {
+    include(0, hold.value, hold.value);
+    include(2, hold.value, hold.value);
+  }
   if (load.sides == nullptr && !matrix_.properties().singular) include(2, 0, 0);
   MPI_Allreduce(MPI_IN_PLACE, most.data(), 5, MPI_DOUBLE, MPI_MAX, matrix_.distribution().comm());
   return {.size = std::max({most[0], most[1], 0.0}),
@@ -140,7 +150,7 @@ void BalanceSurvey::load_fields(const TwoParts& u) {
   if (u.low) low_.load(*u.low);
 }
 
-BalanceRun BalanceSurvey::run_at(const Load& load, const TwoParts& u, Index j, Index k) const {
+BalanceRun BalanceSurvey::run_at(const Load& load, const TwoParts& u, Index j, Index k) {
   const Indices& count = u.high.count;
   BalanceRun run{.count = count.first,
                  .rows = matrix_.run(j, k),
@@ -166,7 +176,37 @@ BalanceRun BalanceSurvey::run_at(const Load& load, const TwoParts& u, Index j, I
   if (count.first == 1 && end_sources[1] == nullptr) end_sources[1] = end_sources[0];
   run.end_sources = {end_sources[0] != nullptr ? *end_sources[0] : run.source[0],
                      end_sources[1] != nullptr ? *end_sources[1] : run.source[count.first - 1]};
+  add_holds(load.holds.links, u, cell_at(count, {0, j, k}), run);
   return run;
+}
+
+// Takes the holds of the run that begins at the cell `first` out of its row sums and its source, so
+// that their differences too come before their products.
+void BalanceSurvey::add_holds(std::span<const Hold> holds, const TwoParts& u, Index first,
+                              BalanceRun& run) {
+  const std::span<const Hold> own(std::ranges::lower_bound(holds, first, {}, &Hold::cell),
+                                  std::ranges::lower_bound(holds, first + run.count, {}, &Hold::cell));
+  if (own.empty()) return;
+  const FieldView room = held_runs_.view();
+  fill(room, 0);
+  const auto [row_sum, source, links, outflow, flows] =
+      std::array{&room(0, 0), &room(0, 1), &room(0, 2), &room(0, 3), &room(0, 4)};
+  std::copy_n(run.rows.row_sum, run.count, row_sum);
+  std::copy_n(run.source, run.count, source);
+  for (const Hold& hold : own) {
+    const Index i = hold.cell - first;
+    const double flow = -hold.link * drop_to(hold, u);
+    row_sum[i] = hold.row_sum;
+    source[i] = hold.source;
+    links[i] += hold.link;
+    outflow[i] += flow;
+    flows[i] += std::abs(flow);
+    if (i == 0) run.end_sources[0] = hold.source;
+    if (i == run.count - 1) run.end_sources[1] = hold.source;
+  }
+  run.rows.row_sum = row_sum;
+  run.source = source;
+  run.held = {links, outflow, flows};
 }
 
 Balance BalanceSurvey::measure(const Load& load, const TwoParts& u) {
@@ -191,6 +231,10 @@ Balance BalanceSurvey::measure(const Load& load, const TwoParts& u) {
         balance.side_flow[side] += std::abs(values.weight[at] * drop);
         balance.side_weight[side] += std::abs(values.weight[at]);
       });
+  for (const Hold& hold : load.holds.links) {
+    balance.held_flow += std::abs(hold.weight * drop_to(hold, u));
+    balance.held_weight += hold.weight;
+  }
   balance.combine(matrix_.distribution().comm());
   return balance;
 }
@@ -223,6 +267,23 @@ PerSide<double> BalanceSurvey::flux_response(const Load& load, ConstFieldView ch
   for_each_side([&](Side side) {
     response[side] = std::lerp(std::abs(sums[6 + number_of(side)]), sums[number_of(side)], doubt);
   });
+  return response;
+}
+
+double BalanceSurvey::held_response(const Holds& holds, ConstFieldView change, double doubt) const {
+  if (holds.bodies() == 0) return 0;
+  const std::span<double> sums = holds.tallies;
+  std::ranges::fill(sums, 0);
+  for (const Hold& hold : holds.links) {
+    sums[2 * hold.body] += hold.weight * change.data[hold.cell];
+    sums[2 * hold.body + 1] += std::abs(hold.weight * change.data[hold.cell]);
+  }
+  MPI_Allreduce(MPI_IN_PLACE, sums.data(), static_cast<int>(sums.size()), MPI_DOUBLE, MPI_SUM,
+                matrix_.distribution().comm());
+  double response = 0;
+  for (std::size_t n = 0; n < sums.size(); n += 2) {
+    response = std::max(response, std::lerp(std::abs(sums[n]), sums[n + 1], doubt));
+  }
   return response;
 }
 

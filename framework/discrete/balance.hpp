@@ -8,6 +8,7 @@
 #include <cmath>
 #include <functional>
 #include <optional>
+#include <span>
 #include <vector>
 
 namespace linewise::detail {
@@ -23,6 +24,25 @@ struct SideValues {
   bool has_points = false;  ///< whether the values are part of the solution
 
   explicit operator bool() const { return product(value.count) > 0; }
+};
+
+/// A link from an unknown to a fixed value inside the grid. Its row has the term t (u - value): the
+/// operator has t in its row sum, and f has t value.
+struct Hold {
+  Index cell = 0;        ///< the unknown's place in the packed block
+  std::size_t body = 0;  ///< the holds of one body add up to one flux
+  double link = 0;       ///< t
+  double weight = 0;     ///< the flux through it is weight (value - u)
+  double value = 0;
+  double row_sum = 0;  ///< of its row, without any hold
+  double source = 0;   ///< f, without any hold or value of a side
+};
+
+struct Holds {
+  std::span<const Hold> links = {};  ///< this rank's, in the order of their cells
+  std::span<double> tallies = {};    ///< room for two numbers a body; alike on all ranks
+
+  std::size_t bodies() const { return tallies.size() / 2; }
 };
 
 /// A caller's own arrays, where a solve goes from one to the other. A part is a box of local
@@ -53,6 +73,7 @@ struct Load {
   CallerArrays* arrays = nullptr;  ///< if not null, f is yet to be loaded from there
   /// If the operator has parts: the largest range of the values of the sides that one part touches.
   std::optional<double> side_range = {};
+  Holds holds = {};
 };
 
 /// An approximate solution, `high` + `low`. The second part holds what rounding takes from the
@@ -61,6 +82,11 @@ struct TwoParts {
   ConstFieldView high;
   std::optional<ConstFieldView> low = {};
 };
+
+/// The value of a hold less its unknown, with no rounding of that.
+inline double drop_to(const Hold& hold, const TwoParts& u) {
+  return (hold.value - u.high.data[hold.cell]) - (u.low ? u.low->data[hold.cell] : 0);
+}
 
 /// high + low += change, exactly but for the rounding of `low`.
 inline void add_to_two_parts(double change, double& high, double& low) {
@@ -96,6 +122,8 @@ struct Balance {
   PerSide<double> side_flow = {};    ///< the sum of |weight (value - u)|
   PerSide<double> side_weight = {};  ///< the sum of |weight|
   PerSide<double> given_flow = {};
+  double held_flow = 0;  ///< like those of a side, over all holds
+  double held_weight = 0;
   double unheeded_flow = 0;  ///< the sum of |weight low| over all sides, if u has no low part
 
   void add(BalanceRun run);
@@ -134,6 +162,8 @@ class BalanceSurvey {
   /// For each side, how far its flux moves if u does: the sum of weight change, and the share
   /// `doubt` of what cancels in that sum. With a doubt of 1 it is the sum of the magnitudes.
   PerSide<double> flux_response(const Load& load, ConstFieldView change, double doubt) const;
+  /// The same for the body whose flux moves most.
+  double held_response(const Holds& holds, ConstFieldView change, double doubt) const;
 
   /// The 2-norm of the imbalances, times this, bounds the error over the range of the solution. An
   /// imbalance may add up along the longest axis, which on a thin grid outgrows the 2-norm.
@@ -142,7 +172,8 @@ class BalanceSurvey {
  private:
   Spread spread_of(const Load& load, const TwoParts& u) const;
   void load_fields(const TwoParts& u);
-  BalanceRun run_at(const Load& load, const TwoParts& u, Index j, Index k) const;
+  BalanceRun run_at(const Load& load, const TwoParts& u, Index j, Index k);
+  void add_holds(std::span<const Hold> holds, const TwoParts& u, Index first, BalanceRun& run);
   template <class Visit>
   void for_each_side_face(const Load& load, Visit visit) const;
 
@@ -154,6 +185,7 @@ class BalanceSurvey {
   PerAxis<std::vector<double>> root_volume_;  // of each share along an axis of the block
   std::vector<double> inverse_root_;
   std::vector<RowBalance> rows_;
+  Field held_runs_;  // for a run with holds: its row sums, its source, and a HeldRun
 };
 
 }  // namespace linewise::detail

@@ -44,6 +44,12 @@ class Balancer {
     Vector flows = all(0);
     Vector diagonal = row_sum;
     Vector magnitude = hn::Abs(source);
+    if (run.held.links != nullptr) {
+      outflow = load(run.held.outflow + i);
+      flows = load(run.held.flows + i);
+      diagonal = diagonal + load(run.held.links + i);
+      magnitude = magnitude + hn::Abs(hn::MulSub(load(run.held.links + i), centre, outflow));
+    }
     const auto add_link = [&](const double* coefficient, const double* high_beside,
                               const double* low_beside, Index at) HWY_ATTR {
       const Vector link = load(coefficient + i);

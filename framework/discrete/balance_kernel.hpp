@@ -14,6 +14,13 @@
 
 namespace linewise::detail {
 
+/// What fixed values inside the grid do to each row: the sums over its links to them.
+struct HeldRun {
+  const double* links = nullptr;    ///< of t; null if the run has none
+  const double* outflow = nullptr;  ///< of t (u - value)
+  const double* flows = nullptr;    ///< of the magnitudes of those
+};
+
 struct BalanceRun {
   Index count = 0;
   StencilRun rows = {};
@@ -30,6 +37,7 @@ struct BalanceRun {
   double scale = 1;            ///< applied to what is squared, but for the imbalance
   double* residual = nullptr;  ///< if not null, it gets the residuals
   double* rounding = nullptr;  ///< and this, their rounding
+  HeldRun held = {};           ///< these links are not in `rows` and `source`
 };
 
 /// What the pass adds up.

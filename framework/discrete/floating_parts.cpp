@@ -108,7 +108,7 @@ PartedLoad::PartedLoad(const DiscreteOperator& matrix)
 Load PartedLoad::balance(Load load) {
   given_ = load.f;
   largest_shift_ = relative_shift_ = 0;
-  if (load.sides != nullptr) load.side_range = largest_range_in_a_part(*load.sides);
+  if (load.sides != nullptr) load.side_range = largest_range_in_a_part(*load.sides, load.holds);
   if (on_all_ranks(matrix_.distribution().comm(), !needs_change())) return load;
   copy(given_, f_.view());
   matrix_.parts()->fill_inactive(f_.view(), 0);
@@ -186,19 +186,22 @@ const PerSide<SideValues>* PartedLoad::sides_with_new_source(const PerSide<SideV
   return &sides_;
 }
 
-// Two sides drive no flow unless some part touches both.
-double PartedLoad::largest_range_in_a_part(const PerSide<SideValues>& sides) const {
+// Two fixed values drive no flow unless some part touches both.
+double PartedLoad::largest_range_in_a_part(const PerSide<SideValues>& sides, const Holds& holds) const {
   const Parts& parts = *matrix_.parts();
   const Parts::Tallies extremes = parts.start_tallies(-std::numeric_limits<double>::max());
-  for_each_face(sides, given_.count, [&](Side side, const Indices& on_side, const Indices& inside) {
-    if (sides[side].weight[on_side] == 0) return;
-    const Stretch* const stretch = parts.stretch_at(cell_at(given_.count, inside));
+  const auto include = [&](Index cell, long double value) {
+    const Stretch* const stretch = parts.stretch_at(cell);
     if (stretch == nullptr) return;
-    const long double value = sides[side].value[on_side];
     auto& [most, minus_least] = extremes[stretch->part];
     most = std::max(most, value);
     minus_least = std::max(minus_least, -value);
+  };
+  for_each_face(sides, given_.count, [&](Side side, const Indices& on_side, const Indices& inside) {
+    if (sides[side].weight[on_side] == 0) return;
+    include(cell_at(given_.count, inside), sides[side].value[on_side]);
   });
+  for (const Hold& hold : holds.links) include(hold.cell, hold.value);
   parts.combine_tallies(MPI_MAX);
   long double range = 0;
   for (const auto& [most, minus_least] : extremes) range = std::max(range, most + minus_least);

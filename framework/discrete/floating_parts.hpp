@@ -41,7 +41,7 @@ class PartedLoad {
   bool needs_change() const;
   void shift_parts();
   const PerSide<SideValues>* sides_with_new_source(const PerSide<SideValues>& sides);
-  double largest_range_in_a_part(const PerSide<SideValues>& sides) const;
+  double largest_range_in_a_part(const PerSide<SideValues>& sides, const Holds& holds) const;
 
   const DiscreteOperator& matrix_;
   ConstFieldView given_;

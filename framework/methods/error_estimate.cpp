@@ -21,9 +21,9 @@ double sum_of(const PerSide<double>& values) {
   return sum;
 }
 
-double largest_of(const PerSide<double>& values) {
-  double largest = 0;
-  for_each_side([&](Side side) { largest = std::max(largest, values[side]); });
+double largest_flux(const Errors& errors) {
+  double largest = errors.held_flux;
+  for_each_side([&](Side side) { largest = std::max(largest, errors.flux[side]); });
   return largest;
 }
 
@@ -31,7 +31,7 @@ double largest_of(const PerSide<double>& values) {
 // It is then measured against the flow that the least range would drive.
 double gross_flow(const Balance& balance) {
   const Spread& spread = balance.spread;
-  const double least_flow = spread.unit() * sum_of(balance.side_weight);
+  const double least_flow = spread.unit() * (sum_of(balance.side_weight) + balance.held_weight);
   // Where u tends to 0 in a part of its own, the reaction there acts on nothing but the error.
   const double of_errors =
       spread.has_parts ? std::min(2 * balance.sum(Total::residuals), epsilon * least_flow) : 0;
@@ -39,7 +39,7 @@ double gross_flow(const Balance& balance) {
       spread.side_range > 4 * epsilon * spread.size ||
       balance.totals(Total::sources) > 4 * balance.totals(Total::rounding) + of_errors;
   // The shift of a small floating part may take all that its sides let in.
-  const double flow = std::max(sum_of(balance.side_flow) + balance.sum(Total::sinks),
+  const double flow = std::max(sum_of(balance.side_flow) + balance.held_flow + balance.sum(Total::sinks),
                                spread.has_parts ? sum_of(balance.given_flow) : 0);
   return is_driven ? flow : std::max(flow, least_flow);
 }
@@ -54,6 +54,7 @@ double relative(double error, double size) {
 Errors least_of(const Errors& a, const Errors& b) {
   Errors least{std::fmin(a.solution, b.solution)};
   for_each_side([&](Side side) { least.flux[side] = std::fmin(a.flux[side], b.flux[side]); });
+  least.held_flux = std::fmin(a.held_flux, b.held_flux);
   return least;
 }
 
@@ -99,6 +100,7 @@ Errors ErrorEstimator::bound(const Balance& balance, double shift) const {
   // The error of a flux is residual . phi, where phi is 1 on that side and 0 on the others.
   const double leak = balance.sum(Total::residuals) + balance.sum(Total::rounding);
   errors.flux = {{leak, leak, leak}, {leak, leak, leak}};
+  errors.held_flux = leak;
   return errors;
 }
 
@@ -123,6 +125,7 @@ Errors ErrorEstimator::after_probe(const Balance& balance, const Errors& found) 
   Errors errors{widened(found.solution, balance.spread.unit())};
   for_each_side(
       [&](Side side) { errors.flux[side] = widened(found.flux[side], gross_flow(balance)); });
+  errors.held_flux = widened(found.held_flux, gross_flow(balance));
   return errors;
 }
 
@@ -139,6 +142,8 @@ Errors ErrorEstimator::finish(const Balance& balance, const Errors& errors) cons
                           coefficient_rounding_ * balance.side_flow[side] +
                           8 * epsilon * (gross_flow(balance) + balance.given_flow[side]);
   });
+  finished.held_flux = std::fmin(errors.held_flux, balance.held_weight * error) +
+                       coefficient_rounding_ * balance.held_flow + 8 * epsilon * gross_flow(balance);
   return finished;
 }
 
@@ -148,14 +153,14 @@ Figures ErrorEstimator::figures(const Balance& balance, const Errors& errors,
   const Spread& spread = balance.spread;
   const double range = std::max(spread.range - 2 * errors.solution,
                                 Spread::least_range * (spread.size - errors.solution));
-  const double flux = largest_of(errors.flux);
+  const double flux = largest_flux(errors);
   return {norms.relative, norms.backward, relative(errors.solution, range),
           relative(flux, gross_flow(balance) - flux)};
 }
 
 double ErrorEstimator::excess(const Balance& balance, const Errors& errors, double goal) const {
   return std::max(ratio(errors.solution, balance.spread.unit()),
-                  ratio(largest_of(errors.flux), gross_flow(balance))) /
+                  ratio(largest_flux(errors), gross_flow(balance))) /
          goal;
 }
 

@@ -17,6 +17,7 @@ namespace linewise::detail {
 struct Errors {
   double solution = std::numeric_limits<double>::infinity();
   PerSide<double> flux = {{solution, solution, solution}, {solution, solution, solution}};
+  double held_flux = solution;  ///< of any one body inside the grid
 };
 
 /// The errors of the faces of a side mostly cancel in its flux. A probe that resolves the medium

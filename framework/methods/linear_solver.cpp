@@ -36,12 +36,14 @@ class HeldExceptions {
 void reset(Result& result, const OperatorProperties& properties) {
   result.residual_history.clear();
   result.harmonic_iterations.clear();
+  result.region_flux_error_estimate.clear();
   result = {.residual_history = std::move(result.residual_history),
             .harmonic_iterations = std::move(result.harmonic_iterations),
             .seconds = result.seconds,
             .fallback = std::move(result.fallback),
             .inactive_points = properties.inactive_points,
-            .floating_parts = properties.floating_parts};
+            .floating_parts = properties.floating_parts,
+ .region_flux_error_estimate = std::move(result.region_flux_error_estimate)};
 }
 
 void require_method(const std::shared_ptr<Method>& method) {

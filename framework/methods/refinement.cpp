@@ -27,6 +27,7 @@ constexpr double resolved_contrast = 1e12;
 Errors scaled(Errors errors, double factor) {
   errors.solution *= factor;
   for_each_side([&](Side side) { errors.flux[side] *= factor; });
+  errors.held_flux *= factor;
   return errors;
 }
 
@@ -367,7 +368,7 @@ class Refinement::Solve {
     const double doubt = owner_.bounds_.is_resolved ? uncancelled_share : 1;
     const Errors found = estimator_.after_probe(
         balance_,
-        scaled({norms.max(), owner_.survey_.flux_response(load_, change, doubt)}, factor));
+        scaled({norms.max(), owner_.survey_.flux_response(load_, change, doubt), owner_.survey_.held_response(load_.holds, change, doubt)}, factor));
     errors_ = least_of(errors_, found);
     if (direct_ && estimator_.has_mild_contrast() && !owner_.has_low_ && uncertainty() > 0) {
       owner_.probed_response_ = scaled(found, 1 / uncertainty());
@@ -402,6 +403,7 @@ class Refinement::Solve {
     result_.backward_error = found.backward_error;
     result_.error_estimate = found.error_estimate;
     result_.flux_error_estimate = finished().flux;
+    result_.region_flux_error_estimate.assign(load_.holds.bodies(), finished().held_flux);
     result_.warning = warning_for(status, found, tolerance());
     const bool is_trapped = owner_.residence_ && owner_.residence_->is_long();
     return {found, estimator_.is_balanced(balance_) && !is_trapped};
