@@ -1,12 +1,14 @@
 find_package(fmt REQUIRED)
 
 linewise_add_layer(operators
+  bodies/body_values.cpp bodies/cut_links.cpp bodies/laying.cpp bodies/marking.cpp bodies/rim.cpp
   c/poisson.cpp c/sides.cpp
   equation.cpp grid.cpp
   sampling/boxes.cpp sampling/quantity.cpp sampling/tabulate.cpp sampling/values.cpp sampling/window.cpp
+  scheme/body.cpp scheme/patches.cpp
   scheme/assembly.cpp scheme/faces.cpp scheme/mesh.cpp scheme/own_blocks.cpp scheme/scheme.cpp scheme/side_conditions.cpp
   solution/boundary_flux.cpp solution/error_norms.cpp solution/periodic_repeat.cpp
-  solution/right_hand_side.cpp
+  solution/region_flux.cpp solution/right_hand_side.cpp
   solution/step_arrays.cpp
   solver/assemble_system.cpp solver/elliptic_solver.cpp solver/tpetra_system.cpp solver/update.cpp
   structure/outline.cpp structure/planning.cpp structure/survey.cpp)

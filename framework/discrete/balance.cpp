@@ -92,7 +92,7 @@ BalanceSurvey::BalanceSurvey(const DiscreteOperator& matrix)
     }
     for (const double root : root_volume_.first) inverse_root_.push_back(1 / root);
     rows_.resize(block.count.first);
-    if (matrix.parts() != nullptr) held_runs_ = Field({block.count.first, 5});
+    held_runs_ = Field({block.count.first, 5});
   });
 }
 
@@ -132,6 +132,7 @@ Spread BalanceSurvey::spread_of(const Load& load, const TwoParts& u) const {
     if (side.has_points) include(0, side.value[at], side.value[at]);
   });
   for (const Hold& hold : load.holds.links) {
+    if (hold.weight == 0) continue;
     include(0, hold.value, hold.value);
     include(2, hold.value, hold.value);
   }
@@ -184,8 +185,9 @@ BalanceRun BalanceSurvey::run_at(const Load& load, const TwoParts& u, Index j, I
 // that their differences too come before their products.
 void BalanceSurvey::add_holds(std::span<const Hold> holds, const TwoParts& u, Index first,
                               BalanceRun& run) {
-  const std::span<const Hold> own(std::ranges::lower_bound(holds, first, {}, &Hold::cell),
-                                  std::ranges::lower_bound(holds, first + run.count, {}, &Hold::cell));
+  const std::span<const Hold> own(
+      std::ranges::lower_bound(holds, first, {}, &Hold::cell),
+      std::ranges::lower_bound(holds, first + run.count, {}, &Hold::cell));
   if (own.empty()) return;
   const FieldView room = held_runs_.view();
   fill(room, 0);

@@ -187,7 +187,8 @@ const PerSide<SideValues>* PartedLoad::sides_with_new_source(const PerSide<SideV
 }
 
 // Two fixed values drive no flow unless some part touches both.
-double PartedLoad::largest_range_in_a_part(const PerSide<SideValues>& sides, const Holds& holds) const {
+double PartedLoad::largest_range_in_a_part(const PerSide<SideValues>& sides,
+                                           const Holds& holds) const {
   const Parts& parts = *matrix_.parts();
   const Parts::Tallies extremes = parts.start_tallies(-std::numeric_limits<double>::max());
   const auto include = [&](Index cell, long double value) {
@@ -201,7 +202,9 @@ double PartedLoad::largest_range_in_a_part(const PerSide<SideValues>& sides, con
     if (sides[side].weight[on_side] == 0) return;
     include(cell_at(given_.count, inside), sides[side].value[on_side]);
   });
-  for (const Hold& hold : holds.links) include(hold.cell, hold.value);
+  for (const Hold& hold : holds.links) {
+    if (hold.weight != 0) include(hold.cell, hold.value);
+  }
   parts.combine_tallies(MPI_MAX);
   long double range = 0;
   for (const auto& [most, minus_least] : extremes) range = std::max(range, most + minus_least);

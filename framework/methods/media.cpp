@@ -75,7 +75,7 @@ void require_suited_to_medium(const DiscreteOperator& matrix, const MethodChoice
   const bool is_multigrid = choice.method == "multigrid";
   throw InputError(
       is_multigrid ? "solver.coarsening" : "solver.method",
-      fmt::format("{} cannot run: the conductivity is 0 in places, which leaves {}; use {}",
+      fmt::format("{} cannot run: regions, or a conductivity of 0, leave {}; use {}",
                   is_multigrid ? choice.coarsening : choice.method,
                   found.inactive_points > 0 ? "points with no equation" : "parts that float",
                   is_multigrid ? "aggregation" : "`method: multigrid`"));

@@ -19,6 +19,16 @@ bool contains(const Box& box, const Indices& at) {
       all_axes, [&](Axis axis) { return at[axis] >= box.begin[axis] && at[axis] < box.end(axis); });
 }
 
+Box grown_to(const Box& box, const Indices& at) {
+  Box grown{at, {1, 1, 1}};
+  if (box.size() == 0) return grown;
+  for (const Axis axis : all_axes) {
+    grown.begin[axis] = std::min(box.begin[axis], at[axis]);
+    grown.count[axis] = std::max(box.end(axis), at[axis] + 1) - grown.begin[axis];
+  }
+  return grown;
+}
+
 Box layer_of(Box box, Axis axis, Index position) {
   box.begin[axis] = position;
   box.count[axis] = 1;

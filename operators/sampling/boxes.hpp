@@ -9,6 +9,9 @@ Box intersection(const Box& a, const Box& b);
 
 bool contains(const Box& box, const Indices& at);
 
+/// The least box that holds both; `box` may be empty.
+Box grown_to(const Box& box, const Indices& at);
+
 /// `box`, with the single index `position` along `axis`.
 Box layer_of(Box box, Axis axis, Index position);
 

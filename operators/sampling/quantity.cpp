@@ -88,6 +88,18 @@ Patch Quantity::sample(const Box& box) const {
   return patch;
 }
 
+void Quantity::sample(const Places& places, std::span<double> out) const {
+  if (out.empty()) return;
+  const Function& function = *values_.function();
+  const auto& [first, second, third] = places.coordinates;
+  const PerAxis<std::span<const double>> at =
+      sites_.order.outward(PerAxis<std::span<const double>>{first, second, third});
+  if (function.evaluate_many) return function.evaluate_many(at, out);
+  for (std::size_t n = 0; n < out.size(); ++n) {
+    out[n] = function.evaluate(at.first[n], at.second[n], at.third[n]);
+  }
+}
+
 void Quantity::evaluate(const Function& function, const PlacedView& out) const {
   Box known = out.box;
   for (const Axis axis : all_axes) {

@@ -36,6 +36,18 @@ struct Sites {
   }
 };
 
+/// A list of places that need be no sites.
+struct Places {
+  PerAxis<std::vector<double>> coordinates;
+
+  void add(const PerAxis<double>& place) {
+    for (const Axis axis : all_axes) coordinates[axis].push_back(place[axis]);
+  }
+  void clear() {
+    for (const Axis axis : all_axes) coordinates[axis].clear();
+  }
+};
+
 /// Axes, boxes and indices are in our order, and the values get them in the caller's.
 class Quantity {
  public:
@@ -45,6 +57,7 @@ class Quantity {
   Quantity(Values values, std::string subject, Sites sites);
 
   const Values& values() const { return values_; }
+  const std::string& subject() const { return subject_; }
   bool is(double constant) const;
   bool varies_along(Axis axis) const;
   bool is_distributed() const;
@@ -52,6 +65,8 @@ class Quantity {
   /// Fills `out`, with no check and no allocation. Its box may reach one past a periodic end.
   void sample(const PlacedView& out) const;
   Patch sample(const Box& box) const;
+  /// For a function alone.
+  void sample(const Places& places, std::span<double> out) const;
 
   /// `value`, which was sampled at `at`, if it is finite.
   double finite(double value, const Indices& at) const {

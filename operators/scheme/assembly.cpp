@@ -32,6 +32,7 @@ void fill_rows(const Scheme& scheme, const Box& box, FaceWindows& windows, const
   } else if (max_norm({&sums[box.begin], static_cast<std::size_t>(box.size())}) != 0) {
     fill(sums.part(box), 0);  // or else its pages stay untouched
   }
+  if (scheme.body_map) scheme.body_map->add_links(box, sums);
   for (const Axis axis : axes_of(scheme.dimensions())) {
     Faces(scheme, axis, box, Strictness::strict, &windows)
         .fill_rows(box, {held, stencil.lower(axis)}, {held, stencil.upper(axis)});

@@ -32,20 +32,9 @@ Box neighbourhood(const Mesh& mesh, Box points, Axis axis) {
   return points;
 }
 
-// The cells that touch a box of vertices.
-Box cells_around(const Mesh& mesh, const Box& vertices) {
-  Box cells = vertices;
-  for (const Axis axis : axes_of(mesh.grid().dimensions())) {
-    if (mesh[axis].periodic || cells.begin[axis] > 0) --cells.begin[axis];
-    cells.count[axis] = std::min(vertices.end(axis), mesh.grid().cells()[axis]) - cells.begin[axis];
-  }
-  return cells;
-}
-
 Box conductivity_box(const Scheme& scheme, Axis axis, const Box& points) {
   if (scheme.mesh.grid().layout() == Layout::cell) return neighbourhood(scheme.mesh, points, axis);
-  const bool is_array = scheme.conductivity[axis].values().array() != nullptr;
-  return is_array ? cells_around(scheme.mesh, points) : faces_of(points, axis);
+  return is_on_faces(scheme, axis) ? faces_of(points, axis) : cells_around(scheme.mesh, points);
 }
 
 std::shared_ptr<const Patch> samples_of(const Quantity& quantity, const Box& box,
@@ -68,6 +57,10 @@ std::shared_ptr<const Patch> conductivities(const Scheme& scheme, Axis axis, Box
       conductivity_box(scheme, axis, points));
 }
 
+bool has_closed_cells(const Scheme& scheme) {
+  return scheme.body_map && !scheme.body_map->closed_cells.empty();
+}
+
 // The harmonic mean of two cells, weighted by their distances from the face.
 double harmonic_mean(double k_back, double back, double k_forth, double forth) {
   if (k_back == 0 || k_forth == 0) return 0;
@@ -75,6 +68,20 @@ double harmonic_mean(double k_back, double back, double k_forth, double forth) {
 }
 
 }  // namespace
+
+Box cells_around(const Mesh& mesh, const Box& vertices) {
+  Box cells = vertices;
+  for (const Axis axis : axes_of(mesh.grid().dimensions())) {
+    if (mesh[axis].periodic || cells.begin[axis] > 0) --cells.begin[axis];
+    cells.count[axis] = std::min(vertices.end(axis), mesh.grid().cells()[axis]) - cells.begin[axis];
+  }
+  return cells;
+}
+
+bool is_on_faces(const Scheme& scheme, Axis axis) {
+  return scheme.mesh.grid().layout() == Layout::vertex &&
+         scheme.conductivity[axis].values().array() == nullptr;
+}
 
 FaceWindows::FaceWindows(const Scheme& scheme, Axis along) {
   for (const Axis axis : axes_of(scheme.dimensions())) {
@@ -87,6 +94,7 @@ Faces::Faces(const Scheme& scheme, Axis axis, const Box& points, Strictness stri
              FaceWindows* windows)
     : scheme_(scheme),
       axis_(axis),
+      points_(points),
       strictness_(strictness),
       least_conductivity_(scheme.has_velocity() ? std::numeric_limits<double>::denorm_min() : 0),
       conductivity_(conductivities(scheme, axis, points, windows)) {
@@ -103,6 +111,8 @@ Faces::Faces(const Scheme& scheme, Axis axis, const Box& points, Strictness stri
     const Box layer = intersection(points, layer_of(points, axis, scheme.outermost(side)));
     a_[slot(end)] = scheme.sides[side].a.sample(layer);
     b_[slot(end)] = scheme.sides[side].b.sample(layer);
+    if (!scheme.sides[side].is_flux.is(0))
+      is_flux_[slot(end)] = scheme.sides[side].is_flux.sample(layer);
     if (const std::optional<Quantity>& k = scheme.side_conductivity[side]) {
       side_conductivity_[slot(end)] = k->sample(layer);
     }
@@ -131,9 +141,10 @@ double Faces::sampled_conductivity(const Indices& at) const {
 double Faces::area_mean_conductivity(const Indices& face) const {
   const Mesh& mesh = scheme_.mesh;
   const auto [inner, outer] = axes_across(axis_);
+  const bool on_faces = is_on_faces(scheme_, axis_);
+  const Box cells = on_faces ? cells_around(mesh, points_) : conductivity_->box();
   Indices cell = face;
-  cell[axis_] = std::clamp(face[axis_] - 1, conductivity_->box().begin[axis_],
-                           conductivity_->box().end(axis_) - 1);
+  cell[axis_] = std::clamp(face[axis_] - 1, cells.begin[axis_], cells.end(axis_) - 1);
   double sum = 0;
   double area = 0;
   for (const End inner_half : both_ends) {
@@ -142,19 +153,23 @@ double Faces::area_mean_conductivity(const Indices& face) const {
                           mesh.half_area(axis_, outer, face[outer], outer_half);
       cell[inner] = face[inner] - (inner_half == End::min ? 1 : 0);
       cell[outer] = face[outer] - (outer_half == End::min ? 1 : 0);
-      if (!contains(conductivity_->box(), cell)) continue;
-      sum += part * sampled_conductivity(cell);
+      if (!contains(cells, cell)) continue;
       area += part;
+      if (has_closed_cells(scheme_) && scheme_.body_map->closed_cells[cell] != 0) continue;
+      sum += part * sampled_conductivity(on_faces ? face : cell);
     }
   }
   return sum / area;
 }
 
+double Faces::vertex_conductivity(const Indices& face) const {
+  return is_on_faces(scheme_, axis_) && !has_closed_cells(scheme_) ? sampled_conductivity(face)
+                                                                   : area_mean_conductivity(face);
+}
+
 double Faces::conductivity(const Indices& face) const {
-  if (scheme_.mesh.grid().layout() == Layout::vertex) {
-    const bool is_array = scheme_.conductivity[axis_].values().array() != nullptr;
-    return is_array ? area_mean_conductivity(face) : sampled_conductivity(face);
-  }
+  if (scheme_.body_map && scheme_.body_map->cuts(axis_, face)) return 0;
+  if (scheme_.mesh.grid().layout() == Layout::vertex) return vertex_conductivity(face);
   const double back = scheme_.mesh[axis_].reach(face[axis_], End::min);
   const double forth = scheme_.mesh[axis_].reach(face[axis_], End::max);
   const double k_back = sampled_conductivity(moved(face, axis_, back > 0 ? -1 : 0));
@@ -194,17 +209,34 @@ Couplings Faces::before(const Indices& at) const {
   return {.lower = -conductance * bernoulli(-peclet), .upper = -conductance * bernoulli(peclet)};
 }
 
+// The whole of the shorter link lies in the medium of its unknown.
+void Faces::weigh(CutLink& link, std::optional<double> k) const {
+  const bool is_forward = link.toward.end == End::max;
+  const Indices face = moved(link.at, axis_, is_forward ? 1 : 0);
+  if (!k || !is_allowed(*k)) {
+    k = scheme_.mesh.grid().layout() == Layout::vertex ? vertex_conductivity(face)
+                                                       : sampled_conductivity(link.at);
+  }
+  const double distance = link.share * scheme_.mesh.distance(axis_, face);
+  const double conductance = *k * scheme_.mesh.area(axis_, face) / distance;
+  const double outward = *k == 0 ? 0 : (is_forward ? 1 : -1) * velocity(face) * distance / *k;
+  link.link = conductance * bernoulli(outward);
+  link.weight = conductance * bernoulli(-outward);
+}
+
 // Across the distance d from the point to the side (0 in the vertex layout) the fitted profile has
 // u_side - u = (k_side / k) du/dn d / B(-Pe). With a u_side + b du/dn = value, that gives
 // k_side du/dn = k B(-Pe) q, where q = (value - a u) / (b (k / k_side) B(-Pe) + a d). The row gets
 // k A B(Pe) q.
 Faces::SideFace Faces::side_face(End end, const Indices& at) const {
+  if (scheme_.is_in_body(at)) return {};
   const SideCondition& condition = scheme_.sides[{axis_, end}];
   const Indices face = moved(at, axis_, end == End::min ? 0 : 1);
   const double area = scheme_.mesh.area(axis_, face);
   const double distance = scheme_.mesh.distance(axis_, face);
   const bool on_side = distance == 0;
-  const bool is_flux = condition.kind == SideKind::flux;
+  const Patch& kinds = is_flux_[slot(end)];
+  const bool is_flux = kinds.box().size() > 0 ? kinds[at] != 0 : condition.kind == SideKind::flux;
   if (is_flux && on_side) return {{0, area}};
 
   // A formula may vanish on the side itself, as k = x does at x = 0.
@@ -216,7 +248,7 @@ Faces::SideFace Faces::side_face(End end, const Indices& at) const {
   const double a = finite(condition.a, a_[slot(end)], at);
   const double b = is_flux ? k : finite(condition.b, b_[slot(end)], at);
   const double diffusive = std::max(bernoulli(-outward), least_bernoulli);
-  const double steepening = on_side || b == 0 ? 1 : k / conductivity_at_side(end, at, k);
+  const double steepening = on_side || is_flux || b == 0 ? 1 : k / conductivity_at_side(end, at, k);
   const double denominator = b * steepening * diffusive + a * distance;
   if (denominator == 0) {
     refuse(condition.b, b, at,
@@ -287,6 +319,7 @@ bool Faces::fill_links(const Box& faces, const PlacedView& links) const {
                       .across = mesh.link_factor(axis_, Axis::second, start.second) *
                                 mesh.link_factor(axis_, Axis::third, start.third)};
     is_sound = is_sound && find_links(run, {&links[start], along.size()});
+    if (scheme_.body_map) scheme_.body_map->cut(axis_, start, {&links[start], along.size()});
   });
   return is_sound;
 }
@@ -299,7 +332,7 @@ void Faces::fill_rows(const Box& points, const PlacedView& lower, const PlacedVi
                               {moved(scheme_.unknowns.begin, axis_, 1), scheme_.unknowns.count});
   const Box inner = intersection(faces_of(points, axis_), between);
   const bool has_means = scheme_.mesh.grid().layout() == Layout::vertex &&
-                         scheme_.conductivity[axis_].values().array() != nullptr;
+                         (!is_on_faces(scheme_, axis_) || has_closed_cells(scheme_));
   const bool is_plain = !velocity_ && !has_means && inner.size() > 0;
   Patch links;  // unless the two views share them
   if (is_plain && scheme_.has_velocity()) links = Patch(inner);
@@ -326,7 +359,8 @@ Patch row_sums(const Scheme& scheme, const Box& points) {
   Patch sums = scheme.reaction.sample(points);
   const PlacedView values = sums.view();
   for_each_index(points, [&](const Indices& at) {
-    values[at] = scheme.reaction.finite(values[at], at) * scheme.mesh.volume(at);
+    values[at] =
+        scheme.is_in_body(at) ? 0 : scheme.reaction.finite(values[at], at) * scheme.mesh.volume(at);
   });
   return sums;
 }

@@ -57,6 +57,9 @@ class Faces {
   /// By how much the flux through the side falls as the unknown `at`, the outermost, rises.
   double flux_weight(End end, const Indices& at) const;
 
+  /// Sets the conductances of a link from one of the points; `k` replaces that of its face.
+  void weigh(CutLink& link, std::optional<double> k) const;
+
   /// The coefficients of the row of the unknown `at`, as a DiscreteOperator has them.
   Couplings row(const Indices& at) const;
 
@@ -79,22 +82,31 @@ class Faces {
   bool is_allowed(double k) const { return k >= least_conductivity_ && std::isfinite(k); }
   double sampled_conductivity(const Indices& at) const;
   double conductivity(const Indices& face) const;
+  double vertex_conductivity(const Indices& face) const;
   double conductivity_at_side(End end, const Indices& at, double of_cell) const;
   double area_mean_conductivity(const Indices& face) const;
   double velocity(const Indices& face) const;
 
   const Scheme& scheme_;
   Axis axis_;
+  Box points_;
   Strictness strictness_;
   double least_conductivity_;
   std::shared_ptr<const Patch> conductivity_;
   std::shared_ptr<const Patch> velocity_;  // null if it is 0
   std::array<Patch, 2> a_;                 // by End
   std::array<Patch, 2> b_;
+  std::array<Patch, 2> is_flux_;            // empty unless patches mix kinds
   std::array<Patch, 2> side_conductivity_;  // empty unless the scheme has one
 };
 
-/// The reaction times the volume, on a box of points.
+/// The cells that touch a box of vertices.
+Box cells_around(const Mesh& mesh, const Box& vertices);
+
+/// Whether the conductivity along an axis is sampled on the faces across it.
+bool is_on_faces(const Scheme& scheme, Axis axis);
+
+/// The reaction times the volume, on a box of points; 0 in a body.
 Patch row_sums(const Scheme& scheme, const Box& points);
 
 }  // namespace linewise::detail

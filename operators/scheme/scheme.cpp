@@ -55,7 +55,8 @@ Scheme::Scheme(const Problem& problem, const OperatorRegistry& operators, const 
     : mesh(problem.grid, periodic_axes(problem.grid, problem.boundary), order),
       sides(side_conditions(mesh, problem.grid, problem.boundary)),
       unknowns(unknowns_of(mesh, sides)),
-      source(problem.equation.source, "equation.source", mesh.point_sites()) {
+      source(problem.equation.source, "equation.source", mesh.point_sites()),
+      bodies(bodies_of(problem.regions, mesh, sides)) {
   set(coefficients_of(problem.equation, operators));
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <linewise/operators/elliptic_solver.hpp>
+#include <linewise/operators/scheme/body.hpp>
 #include <linewise/operators/scheme/side_conditions.hpp>
 
 namespace linewise::detail {
@@ -47,10 +48,17 @@ struct Scheme : SchemeCoefficients {
     return side.end == End::min ? unknowns.begin[side.axis] : unknowns.end(side.axis) - 1;
   }
 
+  const Body& body(Label label) const { return bodies[label - 1]; }
+  /// For a point on this rank or next to it.
+  bool is_in_body(const Indices& at) const { return body_map && body_map->points[at] != 0; }
+
   Mesh mesh;
   PerSide<SideCondition> sides;
   Box unknowns;
   Quantity source;
+  std::vector<Body> bodies;
+  /// The one thing that differs between the ranks. There is none until the points are dealt.
+  std::optional<BodyMap> body_map;
 };
 
 }  // namespace linewise::detail

@@ -1,7 +1,11 @@
 #include <linewise/linesolvers/error.hpp>
+#include <linewise/operators/scheme/patches.hpp>
 #include <linewise/operators/scheme/side_conditions.hpp>
 
 #include <fmt/core.h>
+
+#include <algorithm>
+#include <functional>
 
 namespace linewise::detail {
 namespace {
@@ -86,6 +90,28 @@ SideCondition resolve(const Mesh& mesh, const Grid& grid, Side side, const Condi
   return result;
 }
 
+Quantity on_side(const Values& where, const Mesh& mesh, const Grid& grid, Side side) {
+  const std::string subject = "boundary." + grid.name(side);
+  return {on_whole_grid(where, subject, grid, side.axis), subject,
+          mesh.side_sites({mesh.order().inward(side.axis), side.end})};
+}
+
+SideCondition resolve(const Mesh& mesh, const Grid& grid, Side side,
+                      const std::vector<SidePatch>& patches, const Condition& rest) {
+  if (patches.empty()) return resolve(mesh, grid, side, rest);
+  const std::string subject = "boundary." + grid.name(side);
+  std::vector<SidePiece> pieces;
+  for (const SidePatch& patch : patches) {
+    if (is_periodic(&patch.condition)) {
+      throw InputError(subject, "a patch cannot be periodic; only a whole side can");
+    }
+    pieces.push_back(
+        {on_side(patch.where, mesh, grid, side), resolve(mesh, grid, side, patch.condition)});
+  }
+  pieces.push_back({{}, resolve(mesh, grid, side, rest)});
+  return join_pieces(pieces, subject, mesh.side_sites({mesh.order().inward(side.axis), side.end}));
+}
+
 }  // namespace
 
 PerAxis<bool> periodic_axes(const Grid& grid, const Boundary& boundary) {
@@ -113,10 +139,29 @@ PerSide<SideCondition> side_conditions(const Mesh& mesh, const Grid& grid,
   PerSide<SideCondition> result;
   for_each_side([&](Side side) {
     const Condition* const condition = condition_of(grid, boundary, side);
-    if (condition != nullptr && !is_periodic(condition))
-      result[side] = resolve(mesh, grid, side, *condition);
+    if (condition != nullptr && !is_periodic(condition)) {
+      result[side] = resolve(mesh, grid, side, boundary.patches[side], *condition);
+    } else if (!boundary.patches[side].empty()) {
+      throw InputError("boundary." + grid.name(side),
+                       is_periodic(condition) ? "a periodic side takes no patches; remove them"
+                                              : "this side takes no condition; remove its patches");
+    }
   });
   return mesh.order().inward(result);
+}
+
+bool applies_somewhere(const Values& where, const Grid& grid, Side side) {
+  const Mesh mesh(grid, {}, AxisOrder());
+  const Quantity applies = on_side(where, mesh, grid, side);
+  if (applies.is_distributed()) return true;
+  const Tiles tiles(
+      layer_of(mesh.points(), side.axis, side.end == End::min ? 0 : mesh[side.axis].points() - 1));
+  for (Index number = 0; number < tiles.size(); ++number) {
+    const Patch samples = applies.sample(tiles[number]);
+    const double* const first = samples.view().values.data;
+    if (std::any_of(first, first + samples.box().size(), std::identity())) return true;
+  }
+  return false;
 }
 
 }  // namespace linewise::detail

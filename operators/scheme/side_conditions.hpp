@@ -18,6 +18,9 @@ struct SideCondition {
   Quantity a = {};
   Quantity b = {};
   Quantity value = {};
+  // Where patches mix kinds the side is `robin`, and these are 1 at the points of another kind.
+  Quantity is_flux = {};
+  Quantity is_fixed = {};
 };
 
 /// Throws InputError if a side has no condition, or one that it cannot take.
@@ -26,5 +29,9 @@ PerAxis<bool> periodic_axes(const Grid& grid, const Boundary& boundary);
 /// For a boundary that `periodic_axes` has accepted. The result is in the mesh's order of the axes.
 PerSide<SideCondition> side_conditions(const Mesh& mesh, const Grid& grid,
                                        const Boundary& boundary);
+
+/// Whether a patch with this `where` holds at any point of the side, or may: a distributed array is
+/// not searched.
+bool applies_somewhere(const Values& where, const Grid& grid, Side side);
 
 }  // namespace linewise::detail

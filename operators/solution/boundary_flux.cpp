@@ -101,7 +101,8 @@ long double coupling_terms(const Solution& solution, const Shares& shares, Axis 
       const double in_other_row = end == End::min ? face.upper : face.lower;
       const double weight =
           shares.of_term(other, axis) * in_other_row - shares.of_term(at, axis) * in_own_row;
-      if (std::isfinite(weight)) sum += static_cast<long double>(weight) * (u[at] - level);
+      if (std::isfinite(weight) && weight != 0)
+        sum += static_cast<long double>(weight) * (u[at] - level);
     }
   });
   return sum;
@@ -140,6 +141,7 @@ long double balancing_inflow(const Solution& solution, Side side, double level) 
   const Patch u = solution.on(points);
   const Patch reaction = scheme.reaction.sample(points);
   for_each_index(points, [&](const Indices& at) {
+    if (scheme.is_in_body(at)) return;
     const double reacted = std::isfinite(reaction[at]) ? reaction[at] * u[at] : 0;
     sum += share(at) * scheme.mesh.volume(at) * (reacted - source[at]);
   });
@@ -159,6 +161,10 @@ PerSide<double> boundary_flux(const Solution& solution) {
                         : given_inflow(solution, side, solution.domain.points,
                                        [](const Indices&) { return 1.0; });
     });
+    for (std::size_t place = 0; place < solution.scheme.bodies.size(); ++place) {
+      const std::optional<Side>& side = solution.scheme.bodies[place].side;
+      if (side) local[*side] += flow_from_patches(solution, place);
+    }
   });
   PerSide<double> flux;
   for_each_side([&](Side side) { flux[side] = sum_over_ranks(comm, local[side]); });

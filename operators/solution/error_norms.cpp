@@ -31,8 +31,11 @@ Moments moments_of(const Solution& solution, const Quantity& reference, double o
           mesh[Axis::second].volume(start.second) * mesh[Axis::third].volume(start.third);
       const double* const ours = &computed.view()[start];
       const double* const theirs = &expected.view()[start];
+      const std::optional<BodyMap>& bodies = solution.scheme.body_map;
+      const Label* const labels = bodies ? &bodies->points.view()[start] : nullptr;
       Moments sums = moments;  // a copy that stays in registers
       for (Index i = 0; i < tile.count.first; ++i) {
+        if (labels != nullptr && labels[i] != 0 && !solution.scheme.body(labels[i]).side) continue;
         if (!std::isfinite(ours[i] - theirs[i])) {
           const Indices at = moved(start, Axis::first, i);
           if (is_inactive(at)) continue;

@@ -27,12 +27,19 @@ struct Solution {
   }
 };
 
-/// Collective. Over the points that are not inactive. On each floating part, the mean of the
-/// difference is taken from it first.
+/// Collective. Over the points that are not inactive and lie in no region. On each floating part,
+/// the mean of the difference is taken from it first.
 ErrorNorms error_norms(const Solution& solution, const Values& reference,
                        const DiscreteOperator& matrix);
 
 /// Collective. The fluxes balance the source and the reaction to round-off, if nothing convects.
 PerSide<double> boundary_flux(const Solution& solution);
+
+/// This rank's share of what enters through the points of a side that patches fix, which are the
+/// body at this place in the scheme.
+long double flow_from_patches(const Solution& solution, std::size_t body);
+
+/// Collective. For each region, the sum over the links that it cuts.
+std::vector<double> region_flux(const Solution& solution);
 
 }  // namespace linewise::detail

@@ -36,7 +36,9 @@ bool is_all_zero(ConstFieldView packed) {
 }  // namespace
 
 RightHandSide::RightHandSide(const Scheme& scheme, const LocalDomain& domain, const Parts* parts)
-    : scheme_(scheme), domain_(domain), inactive_{parts, domain.unknowns}, rhs_(domain.unknowns) {
+    : scheme_(scheme), domain_(domain), inactive_{parts, domain.unknowns} {
+  if (scheme.body_map) bodies_.emplace(scheme, domain);
+  rhs_ = Patch(domain.unknowns);
   for (const Axis axis : all_axes) {
     for (Index i = domain.unknowns.begin[axis]; i < domain.unknowns.end(axis); ++i) {
       volumes_[axis].push_back(scheme.mesh[axis].volume(i));
@@ -77,6 +79,10 @@ void RightHandSide::find_gains(Side side) {
 
 void RightHandSide::update(const Parts* parts) {
   inactive_ = {parts, domain_.unknowns};
+  if (bodies_) {
+    bodies_->update();
+    bodies_->restore_bare_source(rhs_.view());
+  }
   for_each_side([&](Side side) {
     find_gains(side);
     if (!sides_[side].is_zero) copy_overlap(sides_[side].bare_source.view(), rhs_.view());
@@ -117,7 +123,7 @@ void RightHandSide::sample_datum(Side side) {
   }
   for_each_index(datum.box, [&](const Indices& at) {
     const double a = condition.kind == SideKind::fixed ? divisor[at] : 1;
-    if (contains(used, at)) {
+    if (contains(used, at) && !scheme_.is_in_body(at)) {
       if (a == 0) condition.a.refuse(a, at, "where b is 0, a must not be");
       datum[at] = condition.value.finite(datum[at], at) / condition.a.finite(a, at);
     } else {
@@ -155,6 +161,7 @@ void RightHandSide::sum_flows() {
       if (data.value[at] == 0 && !inactive_(at)) given_flow_[side] += std::abs(side_term(side, at));
     });
     for_each_index(data.source.box(), [&](const Indices& at) {
+      if (scheme_.is_in_body(at)) return;
       const double volume = scheme_.mesh.volume(at);
       given_flow_[side] += std::abs(data.source[at]) * volume;
       const double net = std::abs(data.source[at] - data.reaction[at] * data.datum[at]);
@@ -205,6 +212,7 @@ void RightHandSide::load_unknowns(const ConstPlacedView& source, const Box& box)
 }
 
 void RightHandSide::add_sides(const Box& box) {
+  if (bodies_) bodies_->keep_bare_source(rhs_.view(), box);
   for_each_side([&](Side side) {
     if (sides_[side].is_zero) return;
     copy_overlap({box, rhs_.view().part(box)}, sides_[side].bare_source.view());
@@ -213,6 +221,7 @@ void RightHandSide::add_sides(const Box& box) {
   for_each_side([&](Side side) {
     copy_overlap({box, rhs_.view().part(box)}, sides_[side].own_source.view());
   });
+  if (bodies_) bodies_->add_terms(rhs_.view(), box);
   for_each_side([&](Side side) { add_side_terms(side, box, true); });
 }
 
@@ -242,6 +251,7 @@ void RightHandSide::copy_fixed_points(const PlacedView& out) const {
     const Side side{scheme_.mesh.order().inward(callers.axis), callers.end};
     if (scheme_.sides[side].kind == SideKind::fixed) copy_overlap(datum(side).view(), out);
   });
+  if (bodies_) bodies_->copy_points(out);
 }
 
 }  // namespace linewise::detail

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <linewise/framework/discrete/balance.hpp>
+#include <linewise/operators/bodies/body_values.hpp>
 #include <linewise/operators/scheme/assembly.hpp>
 #include <linewise/operators/solution/inactive.hpp>
 
@@ -12,9 +13,14 @@ namespace linewise::detail {
 
 class RightHandSide {
  public:
-  /// Allocates all that `load` needs. Like `load`, it throws on this rank alone. `parts` are
+  /// Collective; belongs in the work of `in_step`. Allocates all that `load` needs. `parts` are
   /// those of the operator: at its inactive points, the source need not be finite.
   RightHandSide(const Scheme& scheme, const LocalDomain& domain, const Parts* parts);
+
+  /// Collective, unlike the other calls, which throw on this rank alone. It comes before a load.
+  void load_bodies() {
+    if (bodies_) bodies_->sample();
+  }
 
   /// `source`, on the domain's block, replaces that of the scheme. Allocates nothing.
   void load(const std::optional<ConstFieldView>& source);
@@ -31,7 +37,16 @@ class RightHandSide {
   /// Whether it is, at all of this rank's active points.
   bool is_finite() const;
 
-  Load rhs() const { return {rhs_.view().values, &side_values_, given_flow_, fixed_flow_}; }
+  Load rhs() const {
+    return {.f = rhs_.view().values,
+            .sides = &side_values_,
+            .given_flow = given_flow_,
+            .fixed_flow = fixed_flow_,
+            .holds = bodies_ ? bodies_->holds() : Holds{}};
+  }
+
+  /// Null if the scheme has none.
+  const BodyValues* bodies() const { return bodies_ ? &*bodies_ : nullptr; }
 
   /// The datum of a side's condition, which on a fixed side is u; 0 where it is not finite and not
   /// used. Empty on a rank that holds neither the side's points nor the unknowns next to them.
@@ -45,7 +60,8 @@ class RightHandSide {
   /// The source on the points of a fixed side, and 0 where it is not finite.
   const Patch& source(Side side) const { return sides_[side].source; }
 
-  /// Fills `out`, a box of this rank's points, from the unknowns `u` and the fixed sides.
+  /// Fills `out`, a box of this rank's points, from the unknowns `u`, the fixed sides and the
+  /// bodies.
   void copy_points(ConstFieldView u, const PlacedView& out) const;
   /// The second half of that.
   void copy_fixed_points(const PlacedView& out) const;
@@ -79,6 +95,7 @@ class RightHandSide {
   const Scheme& scheme_;
   const LocalDomain& domain_;
   InactivePoints inactive_;
+  std::optional<BodyValues> bodies_;
   Patch rhs_;
   PerSide<SideData> sides_;
   PerSide<SideValues> side_values_;

@@ -1,5 +1,6 @@
 #include <linewise/framework/grid/process_shape.hpp>
 #include <linewise/linesolvers/support/in_step.hpp>
+#include <linewise/operators/bodies/laying.hpp>
 #include <linewise/operators/solution/right_hand_side.hpp>
 #include <linewise/operators/structure/outline.hpp>
 #include <linewise/operators/structure/planning.hpp>
@@ -28,18 +29,22 @@ ProcessShape shape_for(const Lattice& lattice, int ranks) {
 CrsSystem system_on_blocks(const Communicator& all, const Problem& problem,
                            const OperatorRegistry& operators) {
   detail::require_alike(all.handle(), problem.grid, {});
-  const std::unique_ptr<const detail::Scheme> scheme =
+  const std::unique_ptr<detail::Scheme> scheme =
       detail::make_collectively<detail::Scheme>(all.handle(), problem, operators);
   OperatorOutline outline = detail::in_step(all, [&] {
     return detail::find_outline(all.handle(), *scheme, std::numeric_limits<Index>::max());
   });
   const detail::LocalDomain domain = detail::deal(
       *scheme, ProcessGrid(all.handle(), shape_for(scheme->lattice(), all.size())), std::nullopt);
+  detail::lay_bodies(*scheme, domain);
   const std::shared_ptr<const DiscreteOperator> matrix =
       detail::assemble(*scheme, domain, std::move(outline));
   CrsSystem system{scheme->lattice(), to_crs_matrix(*matrix), {}};
+  detail::RightHandSide right_hand_side =
+      detail::in_step(domain.distribution.process_grid().communicator(),
+                      [&] { return detail::RightHandSide(*scheme, domain, matrix->parts()); });
+  right_hand_side.load_bodies();
   collectively(all.handle(), [&] {
-    detail::RightHandSide right_hand_side(*scheme, domain, matrix->parts());
     right_hand_side.load(std::nullopt);
     system.rhs = Teuchos::rcp(new TpetraVector(system.matrix->getRowMap(), 1));
     const TpetraVector::dual_view_type::t_host b =

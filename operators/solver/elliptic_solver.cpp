@@ -1,5 +1,6 @@
 #include <linewise/framework/methods/stopwatch.hpp>
 #include <linewise/linesolvers/support/in_step.hpp>
+#include <linewise/operators/bodies/laying.hpp>
 #include <linewise/operators/elliptic_solver.hpp>
 #include <linewise/operators/solution/step_arrays.hpp>
 #include <linewise/operators/solver/state.hpp>
@@ -39,6 +40,7 @@ Discretisation discretise(const Communicator& all, const Problem& problem,
   if (local_points) local_points = order.inward(*local_points);
   detail::LocalDomain domain =
       detail::deal(*scheme, ProcessGrid(all.handle(), shape, coordinates), local_points);
+  detail::lay_bodies(*scheme, domain);
   std::shared_ptr<DiscreteOperator> matrix = detail::assemble(*scheme, domain, std::move(outline));
   return {std::move(scheme), std::move(domain), std::move(matrix)};
 }
@@ -57,6 +59,21 @@ Plan plan(MPI_Comm comm, const Problem& problem, const SolverOptions& options,
   result.unknowns.periodic = order.outward(result.unknowns.periodic);
   result.choice.plan.process_grid = order.outward(result.choice.plan.process_grid);
   return result;
+}
+
+void EllipticSolver::State::account_for_bodies(Result& result) const {
+  result.inactive_points += scheme->body_map->inactive_beyond_empty_rows;
+  std::vector<double>& estimates = result.region_flux_error_estimate;
+  std::size_t regions = 0;
+  for (std::size_t place = 0; place < estimates.size(); ++place) {
+    const detail::Body& body = scheme->bodies[place];
+    if (body.side) {
+      result.flux_error_estimate[*body.side] += estimates[place];
+    } else {
+      estimates[regions++] = body.value ? estimates[place] : 0;
+    }
+  }
+  estimates.resize(regions);
 }
 
 EllipticSolver::EllipticSolver(MPI_Comm comm, const Problem& problem, const SolverOptions& options,
@@ -107,6 +124,7 @@ const Result& EllipticSolver::solve(ConstFieldView source, FieldView solution, S
   const detail::PlacedView to{state.domain.block, state.order().inward(solution)};
   state.load_seconds = 0;
   state.is_loaded = false;
+  state.right_hand_side->load_bodies();
   collectively(state.comm(), [&] {
     const detail::Stopwatch watch(state.load_seconds);
     state.require_solution(solution);
@@ -133,6 +151,10 @@ ErrorNorms EllipticSolver::error_against(const Values& reference) const {
 
 PerSide<double> EllipticSolver::boundary_flux() const {
   return state_->order().outward(detail::boundary_flux(state_->solution()));
+}
+
+std::vector<double> EllipticSolver::region_flux() const {
+  return detail::region_flux(state_->solution());
 }
 
 double EllipticSolver::assemble_seconds() const {

@@ -33,8 +33,11 @@ struct EllipticSolver::State : detail::Discretisation {
         operators(tables.operators),
         methods(tables.solvers.methods),
         discretise_seconds(seconds),
-        right_hand_side(detail::make_collectively<detail::RightHandSide>(comm(), *scheme, domain,
-                                                                         matrix->parts())),
+        right_hand_side(detail::in_step(domain.distribution.process_grid().communicator(),
+                                        [&] {
+                                          return std::make_unique<detail::RightHandSide>(
+                                              *scheme, domain, matrix->parts());
+                                        })),
         u(detail::make_collectively<Field>(comm(), domain.unknowns.count)),
         repeat(*scheme, domain) {}
 
@@ -78,12 +81,15 @@ struct EllipticSolver::State : detail::Discretisation {
       source = order().inward(*source);
     }
     is_loaded = false;
+    right_hand_side->load_bodies();
     collectively(comm(), [&] { right_hand_side->load(source); });
     is_loaded = true;
   }
 
   // Collective. Makes the changes a part of the equation and of the scheme.
   void take(const NewCoefficients& changes);
+  // The layer below knows bodies only as rows of zeros and as numbered holds.
+  void account_for_bodies(Result& result) const;
   OperatorOutline find_outline(bool after_refusal) const;
 
   void require_sound() const {
@@ -102,6 +108,7 @@ struct EllipticSolver::State : detail::Discretisation {
     data.arrays = arrays;
     Result& result = solver->solve_load(data, u->view(), start);
     is_solved = is_loaded = true;
+    if (scheme->body_map) account_for_bodies(result);
     result.flux_error_estimate = order().outward(result.flux_error_estimate);
     return result;
   }

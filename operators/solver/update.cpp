@@ -1,5 +1,6 @@
 // EllipticSolver::update: new coefficients on the same grid, sides and blocks.
 #include <linewise/framework/discrete/norms.hpp>
+#include <linewise/operators/bodies/cut_links.hpp>
 #include <linewise/operators/solver/state.hpp>
 #include <linewise/operators/structure/outline.hpp>
 
@@ -91,6 +92,7 @@ void EllipticSolver::State::take(const NewCoefficients& changes) {
   own_blocks->fill();
   equation = std::move(next);
   scheme->set(std::move(coefficients));
+  if (scheme->body_map) collectively(comm(), [&] { detail::weigh_cut_links(*scheme); });
 }
 
 // The structure is searched for only if the method relies on it, or may have before a refusal.

@@ -165,6 +165,11 @@ std::string why_not_separable(const Scheme& scheme, const RowSurvey& survey,
         })) {
       continue;
     }
+    for (const End end : both_ends) {
+      if (scheme.sides[{axis, end}].b.values().array() == nullptr) continue;
+      return fmt::format("the kind of condition changes along a side of {}",
+                         scheme.mesh.name(axis));
+    }
     const bool robin = std::ranges::any_of(both_ends, [&](End end) {
       return !scheme.sides[{axis, end}].a.is(0) && !scheme.sides[{axis, end}].b.is(0);
     });
@@ -227,6 +232,11 @@ OperatorOutline find_outline(MPI_Comm comm, const Scheme& scheme, Index max_rows
     for (Index p = scheme.unknowns.begin[axis]; p < scheme.unknowns.end(axis); ++p) {
       outline.volume[axis].push_back(scheme.mesh[axis].volume(p));
     }
+  }
+  if (!scheme.bodies.empty()) {
+    outline.why_not_separable =
+        scheme.bodies.back().side ? "a side is fixed only in patches" : "the problem has regions";
+    return outline;
   }
   const RowSurvey survey(comm, scheme, max_rows);
   if (survey.is_blind()) {
