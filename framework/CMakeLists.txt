@@ -51,7 +51,7 @@ linewise_add_layer(framework
   trilinos/assembled_system.cpp trilinos/crs_matrix.cpp trilinos/maps.cpp
   trilinos/natural_order.cpp trilinos/parameters.cpp trilinos/tpetra.cpp trilinos/vector_transfer.cpp)
 target_sources(linewise_framework PRIVATE
-  discrete/connections.cpp discrete/floating_parts.cpp discrete/parts.cpp
+  discrete/connections.cpp discrete/floating_parts.cpp discrete/parts.cpp discrete/paths.cpp
   discrete/sparse_operator.cpp methods/defect.cpp methods/media.cpp
   multigrid/aggregation/aggregates.cpp multigrid/aggregation/aggregation.cpp
   multigrid/aggregation/coarsest.cpp multigrid/aggregation/compact_cg.cpp

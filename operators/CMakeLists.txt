@@ -10,6 +10,7 @@ linewise_add_layer(operators
   solution/boundary_flux.cpp solution/error_norms.cpp solution/periodic_repeat.cpp
   solution/region_flux.cpp solution/right_hand_side.cpp
   solution/step_arrays.cpp
+  solver/discretise.cpp solver/through_flow.cpp
   solver/assemble_system.cpp solver/elliptic_solver.cpp solver/tpetra_system.cpp solver/update.cpp
   structure/outline.cpp structure/planning.cpp structure/survey.cpp)
 

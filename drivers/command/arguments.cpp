@@ -33,23 +33,31 @@ void add_count(CLI::App& command, const std::string& name, Count& count, int lea
   command.add_option_function<std::string>(name, read, description)->type_name("N");
 }
 
+void add_text(CLI::App& command, const std::string& name, const std::string& type,
+              std::optional<std::string>& text, const std::string& description) {
+  command
+      .add_option_function<std::string>(
+          name, [&text](const std::string& given) { text = given; }, description)
+      ->type_name(type);
+}
+
 CLI::App& add_command(CLI::App& app, Request& request, Action action, const std::string& name,
                       const std::string& description) {
   CLI::App& command = *app.add_subcommand(name, description);
   command.callback([&request, action] { request.action = action; });
   if (action == Action::list) return command;
-  command.add_option("DECK", request.deck, "The YAML file that states the problem")
+  const bool takes_image = action == Action::effective;
+  command
+      .add_option(takes_image ? "IMAGE" : "DECK", request.deck,
+                  takes_image ? "A TIFF stack or another array file, with a label for each voxel"
+                              : "The YAML file that states the problem")
       ->required()
       ->type_name("");
   command.add_option("--set", request.overrides, "Override or add one key; VALUE is YAML")
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);
   if (action == Action::check) return command;
-  command
-      .add_option_function<std::string>(
-          "--report", [&request](const std::string& path) { request.report = path; },
-          "Write the results as JSON")
-      ->type_name("FILE");
+  add_text(command, "--report", "FILE", request.report, "Write the results as JSON");
   command.add_flag("-q,--quiet", request.quiet, "Print only warnings and errors");
   return command;
 }
@@ -64,6 +72,16 @@ void add_commands(CLI::App& app, Request& request) {
   CLI::App& converge = add_command(app, request, Action::converge, "converge",
                                    "Solve on ever finer grids; print the errors and their order");
   add_count(converge, "--levels", request.levels, 2, 24, "The number of grids (default 3)");
+  CLI::App& effective = add_command(app, request, Action::effective, "effective",
+                                    "Find the conductivity and the tortuosity of an image");
+  effective
+      .add_option("--conductivity", request.conductivities,
+                  "The conductivity of a label; others get 0. With none, list the labels")
+      ->type_name("LABEL=K");
+  add_text(effective, "--axes", "x,y,z", request.axes,
+           "The axes to drive the flow along (default all)");
+  add_text(effective, "--voxel", "H", request.voxel,
+           "The size of a voxel, or HX,HY,HZ (default 1)");
   add_command(app, request, Action::list, "list", "List the operators, methods and line solvers");
 }
 

@@ -7,18 +7,21 @@
 
 namespace linewise {
 
-enum class Action { run, check, converge, list, print };
+enum class Action { run, check, converge, effective, list, print };
 
 struct Request {
   Action action = Action::print;
   std::string text = {};  ///< what to print: the help, or the version
-  std::string deck = {};
+  std::string deck = {};  ///< or the image of `effective`
   std::vector<std::string> overrides = {};
   std::optional<std::string> report = {};
   int repeats = 1;
   std::optional<int> ranks = {};
   int levels = 3;
   bool quiet = false;
+  std::vector<std::string> conductivities = {};  ///< each LABEL=K
+  std::optional<std::string> axes = {};
+  std::optional<std::string> voxel = {};
 };
 
 /// Throws InputError.

@@ -10,11 +10,6 @@
 namespace linewise::detail {
 namespace {
 
-bool is_cylinder_axis(const Grid& grid, Side side) {
-  return grid.geometry() != Geometry::cartesian && side.axis == Axis::first &&
-         side.end == End::min && grid.line(Axis::first, 0) == 0;
-}
-
 // Null for a side that takes no condition.
 const Condition* condition_of(const Grid& grid, const Boundary& boundary, Side side) {
   const std::string subject = "boundary." + grid.name(side);
@@ -113,6 +108,11 @@ SideCondition resolve(const Mesh& mesh, const Grid& grid, Side side,
 }
 
 }  // namespace
+
+bool is_cylinder_axis(const Grid& grid, Side side) {
+  return grid.geometry() != Geometry::cartesian && side.axis == Axis::first &&
+         side.end == End::min && grid.line(Axis::first, 0) == 0;
+}
 
 PerAxis<bool> periodic_axes(const Grid& grid, const Boundary& boundary) {
   PerSide<bool> periodic;

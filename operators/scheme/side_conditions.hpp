@@ -23,6 +23,9 @@ struct SideCondition {
   Quantity is_fixed = {};
 };
 
+/// Whether it is the side r = 0, which takes no condition.
+bool is_cylinder_axis(const Grid& grid, Side side);
+
 /// Throws InputError if a side has no condition, or one that it cannot take.
 PerAxis<bool> periodic_axes(const Grid& grid, const Boundary& boundary);
 

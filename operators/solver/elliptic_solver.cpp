@@ -1,12 +1,10 @@
 #include <linewise/framework/methods/stopwatch.hpp>
 #include <linewise/linesolvers/support/in_step.hpp>
-#include <linewise/operators/bodies/laying.hpp>
 #include <linewise/operators/elliptic_solver.hpp>
 #include <linewise/operators/solution/step_arrays.hpp>
 #include <linewise/operators/solver/state.hpp>
 #include <linewise/operators/structure/planning.hpp>
 
-#include <limits>
 #include <utility>
 
 namespace linewise {
@@ -16,34 +14,6 @@ using detail::Discretisation;
 
 // A plan for a larger grid samples its coefficients, so that it stays quick.
 constexpr Index rows_surveyed_for_a_plan = Index{1} << 26;
-
-Discretisation discretise(const Communicator& all, const Problem& problem,
-                          const SolverOptions& options, const Decomposition& decomposition,
-                          const Tables& tables, double& seconds) {
-  const detail::Stopwatch watch(seconds);
-  if (!decomposition.process_grid && (decomposition.coordinates || decomposition.local_points)) {
-    throw InputError("solver.process_grid", "coordinates and block sizes need a process grid too");
-  }
-  auto [scheme, outline, planned] =
-      detail::plan_scheme(all, problem, options, {all.size(), decomposition.process_grid}, tables,
-                          std::numeric_limits<Index>::max());
-  const detail::AxisOrder& order = scheme->mesh.order();
-  const ProcessShape& shape = planned.choice.plan.process_grid;
-  std::optional<PerAxis<int>> coordinates = decomposition.coordinates;
-  std::optional<Indices> local_points = decomposition.local_points;
-  if (local_points && order.outward(Axis::third) != Axis::third) {
-    // Blocks that do not fit are refused in the caller's order of the axes.
-    const Distribution checked(ProcessGrid(all.handle(), order.outward(shape), coordinates),
-                               {3, problem.grid.points()}, *local_points);
-  }
-  if (coordinates) coordinates = order.inward(*coordinates);
-  if (local_points) local_points = order.inward(*local_points);
-  detail::LocalDomain domain =
-      detail::deal(*scheme, ProcessGrid(all.handle(), shape, coordinates), local_points);
-  detail::lay_bodies(*scheme, domain);
-  std::shared_ptr<DiscreteOperator> matrix = detail::assemble(*scheme, domain, std::move(outline));
-  return {std::move(scheme), std::move(domain), std::move(matrix)};
-}
 
 }  // namespace
 
@@ -80,7 +50,7 @@ EllipticSolver::EllipticSolver(MPI_Comm comm, const Problem& problem, const Solv
                                const Decomposition& decomposition, const Tables& tables) {
   double seconds = 0;
   Discretisation discretisation =
-      discretise(Communicator(comm), problem, options, decomposition, tables, seconds);
+      detail::discretise(Communicator(comm), problem, options, decomposition, tables, seconds);
   detail::in_step(discretisation.domain.distribution.process_grid().communicator(), [&] {
     state_ = std::make_unique<State>(std::move(discretisation), problem.equation, tables, seconds);
   });

@@ -7,6 +7,7 @@
 #include <linewise/operators/scheme/own_blocks.hpp>
 #include <linewise/operators/solution/measures.hpp>
 #include <linewise/operators/solution/periodic_repeat.hpp>
+#include <linewise/operators/solver/discretise.hpp>
 #include <linewise/operators/structure/planning.hpp>
 
 #include <fmt/core.h>
@@ -14,16 +15,6 @@
 #include <utility>
 
 namespace linewise {
-namespace detail {
-
-/// The discrete form of a problem on this rank.
-struct Discretisation {
-  std::unique_ptr<Scheme> scheme;
-  LocalDomain domain;
-  std::shared_ptr<DiscreteOperator> matrix;
-};
-
-}  // namespace detail
 
 struct EllipticSolver::State : detail::Discretisation {
   State(Discretisation discretisation, Equation given, const Tables& tables, double seconds)

@@ -13,6 +13,8 @@ Forecast prepare(const Job& job);
 
 ExitStatus run(const Job& job, const Console& console);
 
+ExitStatus effective(const Job& job, const Console& console);
+
 ExitStatus check(const Job& job, const Console& console);
 
 ExitStatus converge(const Job& job, const Console& console);

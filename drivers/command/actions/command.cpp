@@ -16,6 +16,7 @@ ExitStatus act(MPI_Comm comm, const Request& request, const Console& console) {
   const Job job(comm, request);
   return with_places(job.tree(), [&] {
     if (request.action == Action::check) return check(job, console);
+    if (request.action == Action::effective) return effective(job, console);
     return request.action == Action::run ? run(job, console) : converge(job, console);
   });
 }

@@ -19,6 +19,11 @@ void require_refinable(const Deck& deck) {
     throw InputError("tridiagonal",
                      "converge refines a grid, and this deck has none; use `linewise run`");
   }
+  if (!std::get<EllipticDeck>(deck.problem).effective.empty()) {
+    throw InputError(
+        "effective",
+        "converge compares with a reference, and this deck can have none; use `linewise run`");
+  }
   if (!deck.reference) {
     throw InputError("reference.solution",
                      "converge measures errors, and the deck has no reference; give the exact "

@@ -1,5 +1,7 @@
 #include <linewise/drivers/command/actions/job.hpp>
+#include <linewise/drivers/command/solve/effective.hpp>
 #include <linewise/drivers/command/solve/solve.hpp>
+#include <linewise/drivers/io/deck/image_deck.hpp>
 #include <linewise/drivers/io/files/write/output.hpp>
 #include <linewise/drivers/io/picture/picture.hpp>
 #include <linewise/drivers/io/text/text.hpp>
@@ -38,9 +40,12 @@ bool same_file(const fs::path& a, const fs::path& b) {
 }  // namespace
 
 Job::Job(MPI_Comm comm, Request request) : comm_(comm), request_(std::move(request)) {
-  const std::string text = shared_text(comm, request_.deck);
+  const bool is_image = request_.action == Action::effective;
+  const std::string text = is_image ? "" : shared_text(comm, request_.deck);
   collectively(comm, [&] {
-    tree_ = parse_deck(text, request_.deck);
+    tree_ = is_image ? image_deck(request_.deck, parse_phases(request_.conductivities),
+                                  request_.axes, request_.voxel)
+                     : parse_deck(text, request_.deck);
     for (const std::string& assignment : request_.overrides) apply_override(tree_, assignment);
   });
   read();
@@ -71,16 +76,18 @@ void Job::check_outputs() const {
     about_file(file.key, [&] { check_path(comm_, file.path); });
     outputs.push_back(file);
   };
-  for (const NamedFile& file : deck_.solutions) check(file, check_solution_path);
-  for (const NamedFile& file : deck_.pictures) check(file, check_picture_path);
-  if (deck_.matrix_file) check(*deck_.matrix_file, check_matrix_market_path);
-  if (deck_.rhs_file) check(*deck_.rhs_file, check_matrix_market_path);
+  for (const Deck& run : runs_of(deck_)) {
+    for (const NamedFile& file : run.solutions) check(file, check_solution_path);
+    for (const NamedFile& file : run.pictures) check(file, check_picture_path);
+    if (run.matrix_file) check(*run.matrix_file, check_matrix_market_path);
+    if (run.rhs_file) check(*run.rhs_file, check_matrix_market_path);
+  }
 }
 
 void Job::require_new_name(const NamedFile& output,
                            const std::vector<NamedFile>& other_outputs) const {
   std::vector<NamedFile> taken = other_outputs;
-  taken.push_back({"the deck", request_.deck});
+  if (request_.action != Action::effective) taken.push_back({"the deck", request_.deck});
   for (const NamedFile& input : deck_.inputs) {
     // A run may go on from its own last solution.
     if (input.key != "solver.initial_guess" || output.key != "output.solution")

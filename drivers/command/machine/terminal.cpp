@@ -43,9 +43,11 @@ ProgressLine::~ProgressLine() {
   drawer_.join();
 }
 
+void ProgressLine::set_topic(const std::string& topic) { topic_ = topic + ", "; }
+
 void ProgressLine::begin(std::string stage) {
   const std::scoped_lock lock(mutex_);
-  stage_ = std::move(stage);
+  stage_ = std::move(stage.insert(0, topic_));
   progress_ = {};
 }
 

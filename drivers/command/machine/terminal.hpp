@@ -30,6 +30,8 @@ class ProgressLine {
   ProgressLine(const ProgressLine&) = delete;
   ProgressLine& operator=(const ProgressLine&) = delete;
 
+  /// Stands before each stage from now on.
+  void set_topic(const std::string& topic);
   void begin(std::string stage);
   void update(const Progress& progress);
 
@@ -40,6 +42,7 @@ class ProgressLine {
   std::mutex mutex_;
   std::condition_variable ended_;
   bool done_ = false;
+  std::string topic_;
   std::string stage_;
   Progress progress_;
   std::thread drawer_;

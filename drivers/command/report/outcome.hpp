@@ -2,6 +2,7 @@
 #pragma once
 
 #include <linewise/operators/elliptic_solver.hpp>
+#include <linewise/operators/solver/through_flow.hpp>
 
 #include <optional>
 #include <string>
@@ -40,10 +41,17 @@ struct Seconds {
   double total = 0;
 };
 
-struct SideFlux {
-  std::string side;
+/// Through a side, or from a region.
+struct NamedFlux {
+  std::string name;
   double value = 0;
   double error = 0;  ///< estimated
+};
+
+struct EffectiveAxis {
+  std::string axis;
+  detail::EffectiveProperties properties;
+  int iterations = 0;
 };
 
 struct Outcome {
@@ -52,7 +60,9 @@ struct Outcome {
   bool singular = false;
   std::string remark = {};  ///< the method's own
   std::optional<ErrorNorms> error = {};
-  std::vector<SideFlux> boundary_flux = {};
+  std::vector<NamedFlux> boundary_flux = {};
+  std::vector<NamedFlux> region_flux = {};  ///< of those that have a value
+  std::vector<EffectiveAxis> effective = {};
   std::optional<LineDiagnostics> lines = {};  ///< of a tridiagonal deck, without its constants
   std::vector<std::string> written = {};
   Seconds seconds = {};

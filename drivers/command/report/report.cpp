@@ -16,6 +16,16 @@ Json to_json(const Seconds& seconds) {
           {"total", seconds.total}};
 }
 
+Json to_json(const EffectiveAxis& along) {
+  const detail::EffectiveProperties& found = along.properties;
+  return {{"conductivity", found.conductivity},
+          {"tortuosity", found.has_path() ? Json(found.tortuosity()) : Json()},
+          {"volume_fraction", found.volume_fraction},
+          {"connected_fraction", found.connected_fraction},
+          {"iterations", along.iterations},
+          {"error_estimate", found.error_estimate}};
+}
+
 Json to_json(const Deck& deck, const Outcome& outcome) {
   const Forecast& plan = outcome.plan;
   const Result& result = outcome.result;
@@ -47,10 +57,16 @@ Json to_json(const Deck& deck, const Outcome& outcome) {
     json["inactive_points"] = result.inactive_points;
     json["floating_parts"] = result.floating_parts;
   }
-  for (const SideFlux& flux : outcome.boundary_flux) {
-    json["boundary_flux"][flux.side] = flux.value;
-    json["flux_error_estimate"][flux.side] = flux.error;
+  for (const NamedFlux& flux : outcome.boundary_flux) {
+    json["boundary_flux"][flux.name] = flux.value;
+    json["flux_error_estimate"][flux.name] = flux.error;
   }
+  for (const NamedFlux& flux : outcome.region_flux) {
+    json["region_flux"][flux.name] = flux.value;
+    json["flux_error_estimate"][flux.name] = flux.error;
+  }
+  for (const EffectiveAxis& along : outcome.effective)
+    json["effective"][along.axis] = to_json(along);
   if (!result.fallback.empty()) json["fallback"] = result.fallback;
   if (!result.warning.empty()) json["warning"] = result.warning;
   if (!result.advice.empty()) json["advice"] = result.advice;

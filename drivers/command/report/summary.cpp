@@ -71,14 +71,20 @@ std::string estimate_in_words(const Outcome& outcome) {
 }
 
 // To the digits that its estimate supports, and six at most.
-std::string flux_in_words(const SideFlux& flux) {
+std::string flux_in_words(const NamedFlux& flux) {
   if (flux.value == 0 || !std::isfinite(flux.value))
-    return fmt::format("{} {}", flux.side, flux.value);
-  if (std::isnan(flux.error)) return fmt::format("{} {:.6g}", flux.side, flux.value);
+    return fmt::format("{} {}", flux.name, flux.value);
+  if (std::isnan(flux.error)) return fmt::format("{} {:.6g}", flux.name, flux.value);
   const double digits = std::floor(std::log10(std::abs(flux.value))) - std::log10(flux.error) + 0.7;
   if (!(digits >= 1))
-    return fmt::format("{} 0 +- {:.1g}", flux.side, flux.error + std::abs(flux.value));
-  return fmt::format("{} {:.{}g}", flux.side, flux.value, static_cast<int>(std::min(digits, 6.0)));
+    return fmt::format("{} 0 +- {:.1g}", flux.name, flux.error + std::abs(flux.value));
+  return fmt::format("{} {:.{}g}", flux.name, flux.value, static_cast<int>(std::min(digits, 6.0)));
+}
+
+std::string flux_line(std::string_view label, const std::vector<NamedFlux>& fluxes) {
+  std::vector<std::string> words;
+  std::ranges::transform(fluxes, std::back_inserter(words), flux_in_words);
+  return words.empty() ? "" : line(label, fmt::format("{}", fmt::join(words, ", ")));
 }
 
 std::string matrix_in_words(const LineDiagnostics& lines) {
@@ -117,9 +123,22 @@ std::string accuracy_lines(const Deck& deck, const Outcome& outcome) {
                  fmt::format("{:.5e}; the problem is singular, and the solution has mean 0",
                              result.source_shift));
   }
-  std::vector<std::string> fluxes;
-  std::ranges::transform(outcome.boundary_flux, std::back_inserter(fluxes), flux_in_words);
-  if (!fluxes.empty()) text += line("flux in", fmt::format("{}", fmt::join(fluxes, ", ")));
+  return text + flux_line("flux in", outcome.boundary_flux) +
+         flux_line("from regions", outcome.region_flux);
+}
+
+std::string effective_table(const std::vector<EffectiveAxis>& axes) {
+  constexpr std::string_view row = "  {:<6}{:>14}{:>12}{:>12}{:>11}{:>12}{:>10}\n";
+  std::string text = "\n" + fmt::format(row, "axis", "conductivity", "tortuosity", "conducting",
+                                        "connected", "iterations", "error");
+  for (const auto& [axis, found, iterations] : axes) {
+    const bool is_known = found.has_path() && !std::isnan(found.error_estimate);
+    text += fmt::format(row, axis, fmt::format("{:.6g}", found.conductivity),
+                        found.has_path() ? fmt::format("{:.6g}", found.tortuosity()) : "no path",
+                        fmt::format("{:.4g}%", 100 * found.volume_fraction),
+                        fmt::format("{:.4g}%", 100 * found.connected_fraction), iterations,
+                        is_known ? fmt::format("{:.1e}", found.error_estimate) : "-");
+  }
   return text;
 }
 
@@ -150,7 +169,8 @@ std::string summary(const Deck& deck, const Outcome& outcome) {
   std::string text = plan_lines(deck, outcome.plan, outcome.remark);
   if (!outcome.result.fallback.empty()) text += line("fallback", outcome.result.fallback);
   if (outcome.lines) text += line("matrix", matrix_in_words(*outcome.lines));
-  text += accuracy_lines(deck, outcome);
+  if (outcome.effective.empty() || !outcome.result.converged())
+    text += accuracy_lines(deck, outcome);
   text +=
       line("seconds",
            fmt::format(
@@ -160,7 +180,7 @@ std::string summary(const Deck& deck, const Outcome& outcome) {
   text += line("memory", bytes_text(outcome.peak_bytes) + " at the peak");
   if (!outcome.written.empty())
     text += line("wrote", fmt::format("{}", fmt::join(outcome.written, ", ")));
-  return text;
+  return outcome.effective.empty() ? text : text + effective_table(outcome.effective);
 }
 
 std::string caption(const Outcome& outcome) {

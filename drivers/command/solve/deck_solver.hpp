@@ -38,6 +38,13 @@ Forecast forecast(MPI_Comm comm, const TridiagonalDeck& deck, const SolverOption
 /// Collective. `DeckSolver::describe` for any solver of an elliptic deck.
 void describe(const EllipticSolver& solver, const EllipticDeck& deck, Outcome& outcome);
 
+/// The part of that which tells of the method.
+void describe_method(const LinearSolver& linear, const EllipticDeck& deck, Outcome& outcome);
+
+/// With what the problem holds beside the values.
+DistributedSolution solution_on(MPI_Comm comm, const Problem& problem, const Box& block,
+                                ConstFieldView values);
+
 /// The deck must outlive the solver.
 std::unique_ptr<DeckSolver> make_solver(MPI_Comm comm, const EllipticDeck& deck,
                                         const SolverOptions& options);

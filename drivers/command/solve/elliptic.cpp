@@ -1,5 +1,6 @@
 #include <linewise/drivers/command/machine/kokkos.hpp>
 #include <linewise/drivers/command/solve/deck_solver.hpp>
+#include <linewise/drivers/command/solve/effective.hpp>
 #include <linewise/drivers/io/files/point_arrays.hpp>
 #include <linewise/operators/tpetra.hpp>
 
@@ -55,8 +56,7 @@ class EllipticDeckSolver : public DeckSolver {
   DistributedSolution solution() override {
     collectively(comm_, [&] { points_ = Field(solver_.block().count); });
     solver_.copy_solution(points_.view());
-    return {comm_, deck_.problem.grid, solver_.block(), points_.view(),
-            conductivity_at_points(deck_.problem)};
+    return solution_on(comm_, deck_.problem, solver_.block(), points_.view());
   }
 
   ErrorNorms error_against(const Values& reference) override {
@@ -88,14 +88,22 @@ Forecast forecast(MPI_Comm comm, const EllipticDeck& deck, const SolverOptions& 
   return result;
 }
 
-void describe(const EllipticSolver& solver, const EllipticDeck& deck, Outcome& outcome) {
-  const LinearSolver& linear = solver.linear_solver();
+DistributedSolution solution_on(MPI_Comm comm, const Problem& problem, const Box& block,
+                                ConstFieldView values) {
+  return {comm, problem.grid, block, values, conductivity_at_points(problem)};
+}
+
+void describe_method(const LinearSolver& linear, const EllipticDeck& deck, Outcome& outcome) {
   const DiscreteOperator& matrix = *linear.matrix();
   // The plan of a large grid saw only a sample of its coefficients.
   note_choice(linear.choice(), outcome.plan);
   outcome.plan.process_grid = deck.process_grid.value_or(outcome.plan.process_grid);
   outcome.remark = linear.method()->remark();
   outcome.singular = matrix.properties().singular;
+}
+
+void describe(const EllipticSolver& solver, const EllipticDeck& deck, Outcome& outcome) {
+  describe_method(solver.linear_solver(), deck, outcome);
   outcome.seconds.assemble = solver.assemble_seconds();
   const Grid& grid = deck.problem.grid;
   const PerSide<double> flux = solver.boundary_flux();
@@ -106,10 +114,19 @@ void describe(const EllipticSolver& solver, const EllipticDeck& deck, Outcome& o
           {grid.name(side), flux[side], outcome.result.flux_error_estimate[side]});
     }
   }
+  const std::vector<Region>& regions = deck.problem.regions;
+  const std::vector<double> of_regions =
+      regions.empty() ? std::vector<double>() : solver.region_flux();
+  for (std::size_t n = 0; n < regions.size(); ++n) {
+    if (std::holds_alternative<Inactive>(regions[n].condition)) continue;
+    outcome.region_flux.push_back(
+        {regions[n].name, of_regions[n], outcome.result.region_flux_error_estimate.at(n)});
+  }
 }
 
 std::unique_ptr<DeckSolver> make_solver(MPI_Comm comm, const EllipticDeck& deck,
                                         const SolverOptions& options) {
+  if (!deck.effective.empty()) return make_flow_solver(comm, deck, options);
   start_kokkos(comm);
   return std::make_unique<EllipticDeckSolver>(comm, deck, options);
 }

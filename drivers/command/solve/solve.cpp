@@ -1,6 +1,7 @@
 #include <linewise/drivers/command/machine/memory.hpp>
 #include <linewise/drivers/command/report/summary.hpp>
 #include <linewise/drivers/command/solve/deck_solver.hpp>
+#include <linewise/drivers/command/solve/effective.hpp>
 #include <linewise/drivers/command/solve/solve.hpp>
 #include <linewise/drivers/command/solve/system_files.hpp>
 #include <linewise/drivers/io/files/read/stored_array.hpp>
@@ -56,6 +57,32 @@ void write_files(const Deck& deck, DeckSolver& solver, Outcome& outcome) {
   }
 }
 
+Outcome solve_run(MPI_Comm comm, const Deck& deck, const Forecast& plan, int repeats,
+                  ProgressLine& progress, const SolutionReader& reader) {
+  const EllipticDeck* const elliptic = std::get_if<EllipticDeck>(&deck.problem);
+  if (elliptic != nullptr && !elliptic->effective.empty()) {
+    progress.set_topic("along " + elliptic->problem.grid.name(elliptic->effective.front()));
+  }
+  Outcome outcome{plan};
+  SolverOptions options = deck.solver;
+  options.on_progress = [&](const Progress& step) {
+    progress.update(step);
+    if (deck.solver.on_progress) deck.solver.on_progress(step);
+  };
+  // This comes first: a system that we fail to solve is the one to try in another solver.
+  if (writes_system(deck)) {
+    progress.begin("writing the system");
+    const detail::Stopwatch watch(outcome.seconds.output);
+    outcome.written = write_system(comm, deck);
+  }
+  progress.begin("assembling and setting up");
+  const std::unique_ptr<DeckSolver> solver = std::visit(
+      [&](const auto& problem) { return make_solver(comm, problem, options); }, deck.problem);
+  release_mapped_pages();
+  solve_with(comm, deck, *solver, repeats, progress, reader, outcome);
+  return outcome;
+}
+
 }  // namespace
 
 Forecast forecast(MPI_Comm comm, const Deck& deck, int ranks) {
@@ -78,24 +105,12 @@ void require_memory(MPI_Comm comm, const Deck& deck, const Forecast& plan) {
 
 Outcome solve(MPI_Comm comm, const Deck& deck, const Forecast& plan, int repeats,
               ProgressLine& progress, const SolutionReader& reader) {
-  Outcome outcome{plan};
-  SolverOptions options = deck.solver;
-  options.on_progress = [&](const Progress& step) {
-    progress.update(step);
-    if (deck.solver.on_progress) deck.solver.on_progress(step);
-  };
-  // This comes first: a system that we fail to solve is the one to try in another solver.
-  if (writes_system(deck)) {
-    progress.begin("writing the system");
-    const detail::Stopwatch watch(outcome.seconds.output);
-    outcome.written = write_system(comm, deck);
-  }
-  progress.begin("assembling and setting up");
-  const std::unique_ptr<DeckSolver> solver = std::visit(
-      [&](const auto& problem) { return make_solver(comm, problem, options); }, deck.problem);
-  release_mapped_pages();
-  solve_with(comm, deck, *solver, repeats, progress, reader, outcome);
-  return outcome;
+  const std::vector<Deck> runs = runs_of(deck);
+  std::vector<Outcome> outcomes;
+  outcomes.reserve(runs.size());
+  for (const Deck& run : runs)
+    outcomes.push_back(solve_run(comm, run, plan, repeats, progress, reader));
+  return joined(outcomes);
 }
 
 void solve_with(MPI_Comm comm, const Deck& deck, DeckSolver& solver, int repeats,

@@ -17,6 +17,9 @@ struct EllipticDeck {
   std::vector<GridAxis> axes;  ///< what the grid was made from
   std::optional<ProcessShape> process_grid = {};
   std::optional<Values> initial_guess = {};
+  std::vector<GridArray> fields = {};
+  /// The axes of `effective`, if the deck has that. The problem is driven along the first.
+  std::vector<Axis> effective = {};
 };
 
 /// What replaces entries of the first or the last row.

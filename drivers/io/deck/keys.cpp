@@ -14,8 +14,13 @@ constexpr std::array keys = std::to_array<Key>({
     {"constants", "names for numbers, such as {a: 0.25}"},
     {"anchors", "any YAML, to hold anchors that the rest of the deck uses"},
 
+    {"fields", "arrays by name, such as {rock: {file: scan.tif}}"},
+    {"fields.NAME", "an array with one value a cell, as {file: PATH}"},
+
     {"grid", "the axes, such as {x: {cells: 64}, y: {cells: 64}}"},
     {"grid.layout", "vertex or cell", "vertex"},
+    {"grid.like", "the name of a field"},
+    {"grid.voxel", "the size of a cell, or one for each axis", "1"},
     {"grid.AXIS", "the grid lines, such as {from: 0, to: 1, cells: 64}"},
     {"grid.AXIS.from", "the lower end", "0"},
     {"grid.AXIS.to", "the upper end", "1"},
@@ -30,8 +35,15 @@ constexpr std::array keys = std::to_array<Key>({
     {"equation.reaction", "the coefficient c"},
     {"equation.velocity", "a value for each axis, such as {x: 1, y: 0}"},
 
+    {"regions", "regions by name, such as {core: {where: x < 0.1, dirichlet: 1}}"},
+    {"regions.NAME", "a place and a condition, such as {where: x < 0.1, dirichlet: 1}"},
+    {"regions.NAME.where", "a value that is not 0 inside, such as x < 0.1"},
+    {"regions.NAME.dirichlet", "the value of u"},
+    {"regions.NAME.inactive", "true, for a region that nothing flows into"},
+
     {"boundary", "a condition for each side, such as {all: {dirichlet: 0}}"},
-    {"boundary.SIDE", "`periodic`, or one condition such as {dirichlet: 0}"},
+    {"boundary.SIDE", "`periodic`, or one condition such as {dirichlet: 0}, or a list of them"},
+    {"boundary.SIDE.where", "a value that is not 0 on the patch, such as x < 0.5"},
     {"boundary.SIDE.dirichlet", "the value of u"},
     {"boundary.SIDE.neumann", "the value of du/dn"},
     {"boundary.SIDE.flux", "the value of k du/dn"},
@@ -39,6 +51,9 @@ constexpr std::array keys = std::to_array<Key>({
     {"boundary.SIDE.robin.a", "the factor of u"},
     {"boundary.SIDE.robin.b", "the factor of du/dn"},
     {"boundary.SIDE.robin.value", "the value of a u + b du/dn", "0"},
+
+    {"effective", "the axes to find the conductivity along, such as {axes: [x, z]}"},
+    {"effective.axes", "a list of axes, such as [x, z]"},
 
     {"tridiagonal", "the keys rows, lower, diagonal, upper and rhs"},
     {"tridiagonal.rows", "the number of rows"},
@@ -104,7 +119,7 @@ std::vector<std::string> names_of(const Key& key) {
 }
 
 bool has_name(const Key& key, std::string_view name) {
-  return std::ranges::count(names_of(key), name) > 0;
+  return key.path.ends_with(".NAME") || std::ranges::count(names_of(key), name) > 0;
 }
 
 const Key* find_child(std::string_view declared_parent, std::string_view name) {
@@ -135,6 +150,9 @@ void require_declared_children(const Node& node, const std::string& path,
   for (const Key& key : keys) {
     if (parent_of(key.path) == declared)
       std::ranges::move(names_of(key), std::back_inserter(choices));
+  }
+  if (declared == "boundary.SIDE" && node.kind == Node::Kind::list) {
+    for (const Node& item : node.children) require_declared_children(item, path, declared);
   }
   if (choices.empty() || node.kind != Node::Kind::map) return;
   for (const Node& child : node.children) {

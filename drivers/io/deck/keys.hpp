@@ -10,7 +10,7 @@
 namespace linewise {
 
 struct Key {
-  /// AXIS stands for any axis, and SIDE for a side, an axis or `all`.
+  /// AXIS stands for any axis, SIDE for a side, an axis or `all`, and NAME for any word.
   std::string_view path;
   std::string_view meaning;
   std::string_view default_value = {};  ///< as a deck would give it; empty if there is none

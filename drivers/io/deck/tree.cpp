@@ -75,7 +75,8 @@ std::string located(std::string_view place, std::string_view path) {
 }
 
 std::string canonical_key(std::string_view path, std::string_view typed) {
-  return path == "constants" ? std::string(typed) : spelled_with('_', typed);
+  const bool is_name = path == "constants" || path == "fields" || path == "regions";
+  return is_name ? std::string(typed) : spelled_with('_', typed);
 }
 
 Node parse_deck(std::string_view text, const std::string& file_name) {

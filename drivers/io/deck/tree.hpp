@@ -42,7 +42,7 @@ std::string joined_path(std::string_view path, std::string_view key);
 std::string located(std::string_view place, std::string_view path);
 
 /// The key that `typed` stands for in the map at `path`: case and hyphens count only in the names
-/// of constants.
+/// of constants, fields and regions.
 std::string canonical_key(std::string_view path, std::string_view typed);
 
 /// Aliases and merge keys are resolved, and keys are canonical. Throws InputError about FILE:LINE.

@@ -12,7 +12,7 @@ constexpr Index max_unknowns = Index{1} << 52;  // a formula's i is exact up to 
 constexpr Index max_series = Index{1} << 24;
 
 void refuse_elliptic_keys(const Entry& deck) {
-  for (const char* key : {"grid", "equation", "boundary"}) {
+  for (const char* key : {"grid", "equation", "boundary", "fields", "regions", "effective"}) {
     if (const std::optional<Entry> entry = deck.find(key)) {
       entry->fail("a tridiagonal deck does not take this key; remove it, or `tridiagonal`");
     }

@@ -56,6 +56,11 @@ void ValueReader::set_variables(const PerAxis<std::string>& variables) {
   formulas_ = {variables, numbers_.constants};
 }
 
+void ValueReader::set_fields(std::vector<std::string> names, Fields fields) {
+  formulas_.fields = std::move(names);
+  fields_ = std::move(fields);
+}
+
 double ValueReader::number(const Entry& entry) const {
   return *read_formula(entry, numbers_, "a number").constant();
 }
@@ -94,9 +99,15 @@ ValueReader::Dataset ValueReader::dataset(const Entry& entry) {
   return {files_.back().path, name ? name->text("the name of a dataset") : ""};
 }
 
-Values ValueReader::values(const Entry& entry) {
+Values ValueReader::values(const Entry& entry, Wanted wanted) {
   if (entry.is(Node::Kind::attached)) return read_attached(entry, formulas_.variables);
   if (!entry.is(Node::Kind::map)) {
+    if (!formulas_.fields.empty() && entry.is(Node::Kind::scalar) &&
+        !looks_like_file(entry.text())) {
+      const std::optional<FieldFormula> formula =
+          entry.blame([&] { return compile_field_formula(entry.text(), formulas_); });
+      if (formula) return fields_.values_of(*formula, wanted);
+    }
     return read_formula(entry, formulas_, "a number, a formula or {file: PATH}");
   }
   const Dataset source = dataset(entry);

@@ -3,6 +3,7 @@
 
 #include <linewise/drivers/io/deck/deck.hpp>
 #include <linewise/drivers/io/deck/entry.hpp>
+#include <linewise/drivers/io/deck/fields.hpp>
 #include <linewise/drivers/io/formula/formula.hpp>
 
 #include <filesystem>
@@ -21,6 +22,9 @@ class ValueReader {
   /// Names the arguments of the formulas that `values` reads from now on.
   void set_variables(const PerAxis<std::string>& variables);
 
+  /// Likewise for the fields.
+  void set_fields(std::vector<std::string> names, Fields fields);
+
   /// A finite number, which may be a constant formula.
   double number(const Entry& entry) const;
   Index whole_number(const Entry& entry, Index least, Index most) const;
@@ -30,7 +34,7 @@ class ValueReader {
 
   /// A number, a formula, {file: PATH}, or what is attached. An error in reading the array is about
   /// the entry's path.
-  Values values(const Entry& entry);
+  Values values(const Entry& entry, Wanted wanted = Wanted::on_points);
 
   /// The same, but an array must have one of `shapes`.
   Values values(const Entry& entry, const std::vector<std::vector<Index>>& shapes);
@@ -52,6 +56,7 @@ class ValueReader {
   std::filesystem::path folder_;
   Scope numbers_;
   Scope formulas_;
+  Fields fields_;
   std::vector<NamedFile> files_;
 };
 

@@ -28,6 +28,17 @@ PerAxis<bool> variables_in(Tokens tokens) {
   return used;
 }
 
+// In the order of their first use.
+std::vector<std::size_t> fields_in(Tokens tokens) {
+  std::vector<std::size_t> fields;
+  for (const Token& token : tokens) {
+    if (token.kind == Kind::field && std::ranges::count(fields, token.field) == 0) {
+      fields.push_back(token.field);
+    }
+  }
+  return fields;
+}
+
 // The length of the factor at the front: an operand, and the powers that it is raised to.
 std::size_t factor_length(Tokens tokens) {
   int depth = 0;
@@ -44,7 +55,8 @@ std::size_t factor_length(Tokens tokens) {
 bool starts_factor(Tokens tokens, std::size_t i) {
   const Kind kind = tokens[i].kind;
   if (kind == Kind::open) return i == 0 || tokens[i - 1].kind != Kind::function;
-  return kind == Kind::number || kind == Kind::variable || kind == Kind::function;
+  return kind == Kind::number || kind == Kind::variable || kind == Kind::field ||
+         kind == Kind::function;
 }
 
 std::uint64_t bits_of(double number) { return std::bit_cast<std::uint64_t>(number); }
@@ -119,10 +131,14 @@ class Program {
 class Formula {
  public:
   explicit Formula(Tokens tokens) : row_factors_(tokens.size()), column_factors_(tokens.size()) {
+    const std::vector<std::size_t> fields = fields_in(tokens);
+    fields_.resize(fields.size());
     for (std::size_t i = 0; i < tokens.size();) {
       const std::size_t length = starts_factor(tokens, i) ? factor_length(tokens.subspan(i)) : 0;
       if (length > 1 && take_out(tokens.subspan(i, length))) {
         i += length;
+      } else if (tokens[i].kind == Kind::field) {
+        per_point_.append(fields_[std::ranges::find(fields, tokens[i++].field) - fields.begin()]);
       } else {
         per_point_.append(tokens[i++]);
       }
@@ -143,9 +159,15 @@ class Formula {
     return per_point_.evaluate();
   }
 
+  double operator()(const PerAxis<double>& position, std::span<const double> fields) {
+    std::ranges::copy(fields, fields_.begin());
+    return (*this)(position);
+  }
+
  private:
   // False if the factor changes both along a row and from row to row.
   bool take_out(Tokens factor) {
+    if (std::ranges::count(factor, Kind::field, &Token::kind) > 0) return false;
     const PerAxis<bool> used = variables_in(factor);
     if (used.first && (used.second || used.third)) return false;
     Program& program = used.first ? per_column_ : per_row_;
@@ -173,6 +195,7 @@ class Formula {
   }
 
   PerAxis<double> position_;
+  std::vector<double> fields_;
   std::vector<double> row_factors_;
   std::vector<double> column_factors_;
   std::vector<double> columns_;  // for each point of a row, its coordinate and then its factors
@@ -192,21 +215,40 @@ double evaluate_constant(Tokens tokens) {
   return program.evaluate();
 }
 
+template <class Work>
+std::invoke_result_t<Work> with_parser(Work work) {
+  try {
+    return work();
+  } catch (const mu::ParserError& error) {
+    throw InputError("", "the formula is beyond the parser (" + error.GetMsg() + "); simplify it");
+  }
+}
+
 }  // namespace
 
 Values compile_formula(std::string_view text, const Scope& scope) {
-  const std::vector<Token> tokens = tokenize(text, scope);
+  const std::vector<Token> tokens = tokenize(text, {scope.variables, scope.constants});
   const PerAxis<bool> varies = variables_in(tokens);
-  try {
+  return with_parser([&]() -> Values {
     if (varies == PerAxis<bool>{}) return evaluate_constant(tokens);
     const std::shared_ptr<Formula> formula = std::make_shared<Formula>(tokens);
     return Function{[formula](double first, double second, double third) {
                       return (*formula)({first, second, third});
                     },
                     varies};
-  } catch (const mu::ParserError& error) {
-    throw InputError("", "the formula is beyond the parser (" + error.GetMsg() + "); simplify it");
-  }
+  });
+}
+
+std::optional<FieldFormula> compile_field_formula(std::string_view text, const Scope& scope) {
+  const std::vector<Token> tokens = tokenize(text, scope);
+  const std::vector<std::size_t> fields = fields_in(tokens);
+  if (fields.empty()) return std::nullopt;
+  const std::shared_ptr<Formula> formula =
+      with_parser([&] { return std::make_shared<Formula>(tokens); });
+  return FieldFormula{fields, variables_in(tokens) != PerAxis<bool>{},
+                      [formula](const PerAxis<double>& position, std::span<const double> values) {
+                        return (*formula)(position, values);
+                      }};
 }
 
 }  // namespace linewise

@@ -61,6 +61,9 @@ std::vector<Meaning> meanings_in(const Scope& scope) {
     meanings.push_back({scope.variables[axis], {.kind = Kind::variable, .variable = axis}});
   }
   for (const auto& [name, value] : scope.constants) meanings.push_back({name, {.value = value}});
+  for (std::size_t field = 0; field < scope.fields.size(); ++field) {
+    meanings.push_back({scope.fields[field], {.kind = Kind::field, .field = field}});
+  }
   meanings.push_back({"pi", {.value = std::numbers::pi}});
   meanings.push_back({"e", {.value = std::numbers::e}});
   return meanings;

@@ -10,12 +10,13 @@
 namespace linewise {
 
 struct Token {
-  enum class Kind { number, variable, function, open, close, comma, negation, binary };
+  enum class Kind { number, variable, field, function, open, close, comma, negation, binary };
 
   Kind kind = Kind::number;
-  std::string_view symbol = {};  ///< as muparser spells it; empty for a number or a variable
+  std::string_view symbol = {};  ///< as muparser spells it; empty for an operand
   double value = 0;              ///< of a number, which a constant is too
   Axis variable = Axis::first;
+  std::size_t field = 0;  ///< its place in the scope
 };
 
 /// The tokens of a well-formed formula, in which a run of signs has become one negation or none.
