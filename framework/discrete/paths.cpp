@@ -1,5 +1,6 @@
 #include <linewise/framework/discrete/norms.hpp>
 #include <linewise/framework/discrete/paths.hpp>
+#include <linewise/framework/grid/field.hpp>
 #include <linewise/linesolvers/support/in_step.hpp>
 
 #include <algorithm>
@@ -25,7 +26,8 @@ void note_contacts(const DiscreteOperator& matrix, Side side, Parts::Tallies tal
     for (; at.first < layer.end(Axis::first); ++at.first) {
       if (links[at.first] == 0) continue;
       const Parts* const parts = matrix.parts();
-      const std::size_t part = parts != nullptr ? parts->stretch_at(cell_at(block.count, at))->part : 0;
+      const std::size_t part =
+          parts != nullptr ? parts->stretch_at(cell_at(block.count, at))->part : 0;
       tallies[part][static_cast<std::size_t>(side.end)] = 1;
     }
   });
@@ -60,8 +62,8 @@ class WithoutFloatingParts final : public DiscreteOperator {
     const Counts& count = distribution().block().count;
     const Index first = cell_at(count, {0, j, k});
     const auto from = [&](Index cell) {
-      return std::ranges::lower_bound(floating_, cell, {},
-                                      [](const Stretch& stretch) -> Index { return stretch.begin; });
+      return std::ranges::lower_bound(
+          floating_, cell, {}, [](const Stretch& stretch) -> Index { return stretch.begin; });
     };
     const std::span<const Stretch> gaps(from(first), from(first + count.first));
     if (gaps.empty()) return rows;
@@ -70,7 +72,8 @@ class WithoutFloatingParts final : public DiscreteOperator {
       for (const double** const links : {&rows.lower[axis], &rows.upper[axis]}) {
         double* const copy = &room_.view()(0, copies++);
         std::copy_n(std::exchange(*links, copy), count.first, copy);
-        for (const Stretch& gap : gaps) std::fill(copy + (gap.begin - first), copy + (gap.end - first), 0.0);
+        for (const Stretch& gap : gaps)
+          std::fill(copy + (gap.begin - first), copy + (gap.end - first), 0.0);
       }
     }
     return rows;
@@ -84,11 +87,13 @@ class WithoutFloatingParts final : public DiscreteOperator {
 
 }  // namespace
 
-Paths::Paths(std::shared_ptr<const DiscreteOperator> matrix, Axis axis) : matrix_(std::move(matrix)) {
+Paths::Paths(std::shared_ptr<const DiscreteOperator> matrix, Axis axis)
+    : matrix_(std::move(matrix)) {
   MPI_Comm comm = matrix_->distribution().comm();
   const Parts* const parts = matrix_->parts();
   std::array<long double, 2> of_whole{};
-  const Parts::Tallies tallies = parts != nullptr ? parts->start_tallies() : Parts::Tallies(&of_whole, 1);
+  const Parts::Tallies tallies =
+      parts != nullptr ? parts->start_tallies() : Parts::Tallies(&of_whole, 1);
   reach_.reserve(tallies.size());
   for (const End end : both_ends) note_contacts(*matrix_, {axis, end}, tallies);
   checkpoint(comm);

@@ -39,8 +39,9 @@ double gross_flow(const Balance& balance) {
       spread.side_range > 4 * epsilon * spread.size ||
       balance.totals(Total::sources) > 4 * balance.totals(Total::rounding) + of_errors;
   // The shift of a small floating part may take all that its sides let in.
-  const double flow = std::max(sum_of(balance.side_flow) + balance.held_flow + balance.sum(Total::sinks),
-                               spread.has_parts ? sum_of(balance.given_flow) : 0);
+  const double flow =
+      std::max(sum_of(balance.side_flow) + balance.held_flow + balance.sum(Total::sinks),
+               spread.has_parts ? sum_of(balance.given_flow) : 0);
   return is_driven ? flow : std::max(flow, least_flow);
 }
 
@@ -143,7 +144,8 @@ Errors ErrorEstimator::finish(const Balance& balance, const Errors& errors) cons
                           8 * epsilon * (gross_flow(balance) + balance.given_flow[side]);
   });
   finished.held_flux = std::fmin(errors.held_flux, balance.held_weight * error) +
-                       coefficient_rounding_ * balance.held_flow + 8 * epsilon * gross_flow(balance);
+                       coefficient_rounding_ * balance.held_flow +
+                       8 * epsilon * gross_flow(balance);
   return finished;
 }
 

@@ -43,7 +43,7 @@ void reset(Result& result, const OperatorProperties& properties) {
             .fallback = std::move(result.fallback),
             .inactive_points = properties.inactive_points,
             .floating_parts = properties.floating_parts,
- .region_flux_error_estimate = std::move(result.region_flux_error_estimate)};
+            .region_flux_error_estimate = std::move(result.region_flux_error_estimate)};
 }
 
 void require_method(const std::shared_ptr<Method>& method) {

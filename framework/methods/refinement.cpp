@@ -367,8 +367,9 @@ class Refinement::Solve {
     if (history.status != Status::converged || !std::isfinite(norms.two())) return;
     const double doubt = owner_.bounds_.is_resolved ? uncancelled_share : 1;
     const Errors found = estimator_.after_probe(
-        balance_,
-        scaled({norms.max(), owner_.survey_.flux_response(load_, change, doubt), owner_.survey_.held_response(load_.holds, change, doubt)}, factor));
+        balance_, scaled({norms.max(), owner_.survey_.flux_response(load_, change, doubt),
+                          owner_.survey_.held_response(load_.holds, change, doubt)},
+                         factor));
     errors_ = least_of(errors_, found);
     if (direct_ && estimator_.has_mild_contrast() && !owner_.has_low_ && uncertainty() > 0) {
       owner_.probed_response_ = scaled(found, 1 / uncertainty());

@@ -160,6 +160,20 @@ TEST_P(LackOfMemoryIn, TheSetUpOfAMethod) {
 
 INSTANTIATE_TEST_SUITE_P(Builtin, LackOfMemoryIn, testing::ValuesIn(builtin_methods().names()));
 
+TEST(LackOfMemory, WithRegionsAndPatches) {
+  on_ranks({4}, [](MPI_Comm comm) {
+    Problem problem = diffusion({12, 14}, Flux{});
+    Field mask({12, 14});
+    fill(mask.view().part({{8, 8, 0}, {3, 3}}), 1);
+    const Values left = [](double x, double) { return x < 0.25; };
+    problem.regions = {{"curved", left, Dirichlet{[](double, double y) { return y; }}},
+                       {"of cells", GridArray::whole(2, mask.view()), Inactive{}}};
+    problem.boundary.patches.max.first = {{[](double, double y) { return y < 0.5; }, Dirichlet{}}};
+    sweep_failures(comm, 40, [&] { EllipticSolver(comm, problem, {}, {ProcessShape{2, 2, 1}}); });
+    EXPECT_TRUE(EllipticSolver(comm, problem).solve().converged());
+  });
+}
+
 TEST(LackOfMemory, InAnUpdate) {
   on_ranks({3}, [](MPI_Comm comm) {
     Problem separable = box({12, 14});

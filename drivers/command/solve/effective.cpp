@@ -1,6 +1,8 @@
 #include <linewise/drivers/command/solve/effective.hpp>
 #include <linewise/operators/solver/through_flow.hpp>
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <filesystem>
 #include <tuple>
@@ -48,10 +50,9 @@ class FlowSolver : public DeckSolver {
 
 // u.f32.tif becomes u-x.f32.tif.
 void add_suffix(NamedFile& file, const std::string& axis) {
-  std::string name = file.path.filename().string();
-  const std::size_t single = name.rfind(".f32.");
-  name.insert(std::min({single, name.rfind('.'), name.size()}), "-" + axis);
-  file.path.replace_filename(name);
+  const std::string name = file.path.filename().string();
+  const std::size_t end = std::min({name.rfind(".f32."), name.rfind('.'), name.size()});
+  file.path.replace_filename(fmt::format("{}-{}{}", name.substr(0, end), axis, name.substr(end)));
 }
 
 // A failure is worse than a warning, and any solve is more telling than none.

@@ -35,7 +35,9 @@ Condition read_condition(const Entry& side, ValueReader& reader) {
                     "after --set",
                     entry.key(), side.path(), given[1].key()));
   }
-  const auto values = [&](const Entry& of) -> Values { return reader.values(of, Wanted::on_surface); };
+  const auto values = [&](const Entry& of) -> Values {
+    return reader.values(of, Wanted::on_surface);
+  };
   if (entry.key() == "dirichlet") return Dirichlet{values(entry)};
   if (entry.key() == "neumann") return Neumann{values(entry)};
   if (entry.key() == "flux") return Flux{values(entry)};
@@ -76,7 +78,9 @@ void read_patches(const Entry& entry, const std::vector<Side>& sides, const Grid
       }
     };
     if (!sides.empty() && std::ranges::none_of(sides, applies)) {
-      where->fail("the patch holds no point of the side; check its place and its units, or refine the grid");
+      where->fail(
+          "the patch holds no point of the side; check its place and its units, or refine the "
+          "grid");
     }
   }
 }

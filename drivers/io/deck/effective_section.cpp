@@ -15,7 +15,8 @@ void refuse(const std::optional<Entry>& section, std::string_view key, std::stri
 }
 
 void require_plain_conduction(const Entry& deck, const Problem& problem) {
-  refuse(deck, "boundary", "u is 1 and 0 on the sides of each axis, and nothing crosses the others");
+  refuse(deck, "boundary",
+         "u is 1 and 0 on the sides of each axis, and nothing crosses the others");
   refuse(deck, "reference", "it has a solution for each axis");
   refuse(deck.find("solver"), "initial_guess", "it has a solution for each axis");
   for (const std::string_view key : {"source", "reaction", "velocity"}) {

@@ -65,7 +65,8 @@ class Fields::Sampler {
 
   double at_place(const PerAxis<double>& place) {
     Indices cell;
-    for (const Axis axis : axes_of(mesh_.grid().dimensions())) cell[axis] = cell_of(axis, place[axis]);
+    for (const Axis axis : axes_of(mesh_.grid().dimensions()))
+      cell[axis] = cell_of(axis, place[axis]);
     for (std::size_t n = 0; n < arguments_.size(); ++n) {
       fields_->on_cells[formula_.fields[n]].sample(
           PlacedView{{cell, {1, 1, 1}}, FieldView::packed(&arguments_[n], {1, 1, 1})});
@@ -173,8 +174,8 @@ Values Fields::values_of(const FieldFormula& formula, Wanted wanted) const {
   const auto read = [sampler, on_cells](const Box& box, FieldView out) {
     on_cells ? sampler->on_cells({box, out}) : sampler->on_vertices({box, out});
   };
-  return GridArray{detail::as_shape(on_cells ? grid.cells() : grid.points(), grid.dimensions()), read,
-                   sampler->is_distributed()};
+  return GridArray{detail::as_shape(on_cells ? grid.cells() : grid.points(), grid.dimensions()),
+                   read, sampler->is_distributed()};
 }
 
 }  // namespace linewise

@@ -26,8 +26,7 @@ std::vector<std::string> items_of(std::string_view text) {
 Phase parse_phase(const std::string& item, const std::string& typed) {
   const std::size_t equals = item.find('=');
   const std::optional<double> label = parse_number(item.substr(0, equals));
-  const std::optional<double> k =
-      equals == item.npos ? std::nullopt : parse_number(item.substr(equals + 1));
+  const std::optional<double> k = parse_number(equals == item.npos ? "" : item.substr(equals + 1));
   const std::string subject = "--conductivity " + abbreviated(typed);
   if (!label || !k || !std::isfinite(*label)) {
     throw InputError(subject,

@@ -239,11 +239,13 @@ TEST(Deck, RefusesWhatIsBeyondItsLimits) {
 
 std::string an_instance_of(std::string_view declared) {
   std::string path(declared);
+  if (path.find("NAME") != path.npos) return replaced(path, "NAME", "a");
   if (path.find("AXIS") != path.npos) return replaced(path, "AXIS", "x");
   return path.find("SIDE") != path.npos ? replaced(path, "SIDE", "x_min") : path;
 }
 
 TEST(Deck, ReadsEveryDeclaredKey) {
+  const std::string field = source_folder / "inputs/multigrid/log-normal.npy";
   for (const Key& key : declared_keys()) {
     const std::string path = an_instance_of(key.path);
     if (path == "anchors") continue;
@@ -253,7 +255,15 @@ TEST(Deck, ReadsEveryDeclaredKey) {
     if (path.ends_with("points")) overrides.emplace_back("grid.x.cells=null");
     if (path == "tridiagonal.row_sum" || path == "tridiagonal.matrix_row_sum")
       overrides.emplace_back("tridiagonal.diagonal=null");
+    if (path == "grid.like" || path == "grid.voxel") {
+      overrides.insert(overrides.end(), {"grid={like: a}", "fields.a.file=" + field});
+    }
+    if (path.starts_with("regions.a.")) overrides.emplace_back("regions.a.where=1");
+    if (path.starts_with("effective")) overrides = {"boundary=null", "equation=null"};
     overrides.push_back(path + "=[[1]]");
+    if (path.ends_with("x_min.where")) {
+      overrides.back() = "boundary.x_min=[{where: [1], flux: 1}, {flux: 0}]";
+    }
     expect_refusal(path.starts_with("tridiagonal") ? tridiagonal : elliptic, overrides,
                    {": " + path + ": ", "will not do"});
   }
@@ -264,7 +274,7 @@ TEST(Deck, HasTheDeclaredDefaults) {
   for (const Key& key : declared_keys()) {
     const bool applies = key.path.starts_with("solver") || key.path.starts_with("grid") ||
                          key.path.starts_with("equation");
-    if (applies && !key.default_value.empty())
+    if (applies && !key.default_value.empty() && key.path != "grid.voxel")
       overrides.push_back(fmt::format("{}={}", an_instance_of(key.path), key.default_value));
   }
   const std::string bare = "grid: {x: {cells: 2}, y: {cells: 2}}\nboundary: {all: {dirichlet: 0}}";

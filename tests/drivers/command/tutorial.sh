@@ -5,6 +5,8 @@
 set -eu
 page=$1 launcher=$3 ranks_flag=$4
 PATH=$(dirname "$2"):$PATH
+export CHECKOUT
+CHECKOUT=$(dirname "$page")/..
 folder=$(mktemp -d)
 trap 'rm -rf "$folder"' EXIT
 cd "$folder"
