@@ -64,9 +64,7 @@ class Laying {
     checkpoint(comm());
     if (!on_all_ranks(comm(), !has_absorbed)) find_links();
     count_and_check();
-    for_each_index(cells.box(), [&](const Indices& cell) {
-      if (cells[cell] != 0 && scheme_.body(cells[cell]).value) cells.view()[cell] = 0;
-    });
+    keep_inactive(scheme_, cells);
     return std::move(map_);
   }
 

@@ -23,6 +23,18 @@ Index mark(const Quantity& where, Label label, const Box& box, Labels& labels) {
   return found;
 }
 
+// The labels of `box`, among those of `room`.
+BodyMap mark_alone(const Scheme& scheme, const Box& box, const Box& room) {
+  const bool has_cells = std::ranges::any_of(scheme.bodies, &Body::is_of_cells);
+  BodyMap map{Labels(room), Labels(has_cells ? cells_around(scheme.mesh, box) : Box{})};
+  Labels& cells = map.closed_cells;
+  std::vector<Index> found(scheme.bodies.size());
+  mark_bodies(scheme, box, cells.box(), map.points, cells, found);
+  if (has_cells) mark_corners_of_cells(scheme, cells, box, map.points);
+  keep_inactive(scheme, cells);
+  return map;
+}
+
 }  // namespace
 
 void mark_bodies(const Scheme& scheme, const Box& box, const Box& box_of_cells, Labels& points,
@@ -55,6 +67,25 @@ void mark_corners_of_cells(const Scheme& scheme, const Labels& cells, const Box&
   });
 }
 
+void keep_inactive(const Scheme& scheme, Labels& cells) {
+  for_each_index(cells.box(), [&](const Indices& cell) {
+    if (cells[cell] != 0 && scheme.body(cells[cell]).value) cells.view()[cell] = 0;
+  });
+}
+
+BodyMap sketch_bodies(const Scheme& scheme, const Box& box) {
+  Box padded = box;
+  Box points = scheme.mesh.points();
+  for (const Axis axis : axes_of(scheme.dimensions())) {
+    --padded.begin[axis];
+    padded.count[axis] += 2;
+    if (!scheme.mesh[axis].periodic) continue;
+    points.begin[axis] = padded.begin[axis];
+    points.count[axis] = padded.count[axis];
+  }
+  return mark_alone(scheme, intersection(padded, points), padded);
+}
+
 void region_numbers(const Problem& problem, const Box& box, FieldView numbers) {
   if (box.size() == 0) return;
   // Of the sides, only whether they are periodic matters here.
@@ -63,12 +94,7 @@ void region_numbers(const Problem& problem, const Box& box, FieldView numbers) {
                        {problem.boundary.all, problem.boundary.axes, problem.boundary.sides},
                        problem.regions},
                       builtin_operators());
-  const bool has_cells = std::ranges::any_of(scheme.bodies, &Body::is_of_cells);
-  Labels points(box);
-  Labels cells(has_cells ? cells_around(scheme.mesh, box) : Box{});
-  std::vector<Index> found(scheme.bodies.size());
-  mark_bodies(scheme, box, cells.box(), points, cells, found);
-  if (has_cells) mark_corners_of_cells(scheme, cells, box, points);
+  const Labels points = mark_alone(scheme, box, box).points;
   const PlacedView out{box, numbers};
   for_each_index(box, [&](const Indices& at) { out[at] = points[at]; });
 }

@@ -16,6 +16,13 @@ void mark_bodies(const Scheme& scheme, const Box& box, const Box& box_of_cells, 
 void mark_corners_of_cells(const Scheme& scheme, const Labels& cells, const Box& box,
                            Labels& points);
 
+/// Clears the labels of the bodies that have a value.
+void keep_inactive(const Scheme& scheme, Labels& cells);
+
+/// A map with no links, for the points of `box` and one layer around them. It needs no other rank,
+/// unless a `where` is distributed, and takes no point onto a surface that is very near.
+BodyMap sketch_bodies(const Scheme& scheme, const Box& box);
+
 /// For each point of `box`: 0 if it lies in no region, or else 1 more than the place of its region
 /// in the problem's list.
 void region_numbers(const Problem& problem, const Box& box, FieldView numbers);

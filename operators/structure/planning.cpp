@@ -1,6 +1,7 @@
 #include <linewise/framework/discrete/norms.hpp>
 #include <linewise/framework/methods/media.hpp>
 #include <linewise/linesolvers/support/in_step.hpp>
+#include <linewise/operators/bodies/marking.hpp>
 #include <linewise/operators/scheme/assembly.hpp>
 #include <linewise/operators/structure/outline.hpp>
 #include <linewise/operators/structure/planning.hpp>
@@ -27,12 +28,13 @@ double bytes_for(const Scheme& scheme, const OperatorOutline& outline, const Met
 }
 
 // Collective. That of small tiles, spread over the grid.
-Census take_census(MPI_Comm comm, const Scheme& scheme) {
+Census take_census(MPI_Comm comm, Scheme& scheme) {
   constexpr Index tile_points = 2048;
   Census census;
   const RowSurvey survey(comm, scheme, 128 * tile_points, tile_points);
   if (survey.is_blind()) return census;
   survey.holds(scheme.unknowns, [&](const Box& tile) {
+    if (!scheme.bodies.empty()) scheme.body_map = sketch_bodies(scheme, tile);
     const Stencil stencil = stencil_of(scheme, tile);
     Box block = tile;
     for (const Axis axis : all_axes) block.begin[axis] -= scheme.unknowns.begin[axis];
@@ -41,6 +43,7 @@ Census take_census(MPI_Comm comm, const Scheme& scheme) {
     });
     return true;
   });
+  scheme.body_map.reset();
   census.combine(comm);
   return census;
 }
@@ -152,8 +155,11 @@ void foresee_medium(const Communicator& all, const SolverOptions& options, const
     const Census census = take_census(all.handle(), *planned.scheme);
     MethodChoice& choice = planned.plan.choice;
     const ProcessShape shape = choice.plan.process_grid;
+    SolverOptions suited = suited_to_medium(census, options);
+    // The sample may have missed a small body.
+    if (!planned.scheme->bodies.empty()) suited.coarsening = aggregation_name;
     choice = choose_method(planned.outline, {shape.first * shape.second * shape.third, shape},
-                           suited_to_medium(census, options), tables.solvers);
+                           suited, tables.solvers);
     planned.plan.bytes =
         bytes_for(*planned.scheme, planned.outline, choice.plan, census.active_share());
   });

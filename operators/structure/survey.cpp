@@ -26,6 +26,7 @@ RowSurvey::RowSurvey(MPI_Comm comm, const Scheme& scheme, Index max_rows, Index 
     }
   };
   note(scheme.reaction);
+  for (const Body& body : scheme.bodies) note(body.where);
   for_each_side([&](Side side) {
     note(scheme.conductivity[side.axis]);
     note(scheme.velocity[side.axis]);
