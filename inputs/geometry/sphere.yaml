@@ -1,5 +1,5 @@
 # A charged sphere in (r, z). The sides hold the potential that it has in open space, so the flux
-# from it is its capacitance, 4 pi a = 3.76991.
+# from it is its capacitance, 4 pi a. In (r, z) a flux is per radian, which makes 2 a = 0.6.
 title: A charged sphere
 constants: {a: 0.3}
 grid:

@@ -6,7 +6,7 @@ linewise_add_gtest(NAME accuracy RANKS 3 LIBRARIES linewise::operators
 linewise_add_gtest(NAME media RANKS 6 LIBRARIES linewise::operators linewise_test_allocations
   SOURCES problems.cpp exact_solution.cpp media.cpp media_accuracy_test.cpp media_test.cpp)
 linewise_add_gtest(NAME regions RANKS 6 LIBRARIES linewise::operators linewise_test_allocations
-  SOURCES problems.cpp regions_test.cpp)
+  SOURCES problems.cpp media.cpp regions_test.cpp)
 # The exact solutions are dense eliminations.
 set_source_files_properties(exact_solution.cpp PROPERTIES COMPILE_OPTIONS -O2)
 add_subdirectory(step)

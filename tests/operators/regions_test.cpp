@@ -6,6 +6,7 @@
 #include <numeric>
 #include <random>
 
+#include "operators/media.hpp"
 #include "operators/problems.hpp"
 #include "support/allocations.hpp"
 
@@ -48,7 +49,8 @@ Misses between_shells(MPI_Comm comm, const Grid& grid, int dimensions,
   EXPECT_LE(result.iterations, 25);
   const std::vector<double> flux = solver.region_flux();
   EXPECT_NEAR(flux[0], -flux[1], 1e-6 * flux[0]);
-  const double exact = (dimensions == 2 ? -2 * pi : 4 * pi) / drop;
+  const double per_radian = grid.geometry() == Geometry::axisymmetric ? 2 * pi : 1;
+  const double exact = (dimensions == 2 ? -2 * pi : 4 * pi) / drop / per_radian;
   const ErrorNorms error = solver.error_against([=](double x, double y, double z) {
     return (potential(radius(x, y, z)) - potential(outer)) / drop;
   });
@@ -116,8 +118,10 @@ TEST(Regions, ASurfaceAtOrNearAPointDoesNoHarm) {
         const double surface = point + gap;
         EllipticSolver solver(comm, slab(layout, surface));
         EXPECT_EQ(solver.solve().status, Status::converged);
-        EXPECT_NEAR(solver.region_flux()[0], 1 / (1 - surface), 1e-6);
-        EXPECT_NEAR(solver.boundary_flux().max.first, -1 / (1 - surface), 1e-6);
+        // A flux is promised to 1e-6 of the gross flow, which is the two together.
+        const double flow = 1 / (1 - surface);
+        EXPECT_NEAR(solver.region_flux()[0], flow, 2e-6 * flow);
+        EXPECT_NEAR(solver.boundary_flux().max.first, -flow, 2e-6 * flow);
         EXPECT_LT(
             solver.error_against([=](double x, double) { return (1 - x) / (1 - surface); }).max,
             1e-6);

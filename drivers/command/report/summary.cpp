@@ -129,8 +129,8 @@ std::string accuracy_lines(const Deck& deck, const Outcome& outcome) {
 
 std::string effective_table(const std::vector<EffectiveAxis>& axes) {
   constexpr std::string_view row = "  {:<6}{:>14}{:>12}{:>12}{:>11}{:>12}{:>10}\n";
-  std::string text = "\n" + fmt::format(row, "axis", "conductivity", "tortuosity", "conducting",
-                                        "connected", "iterations", "error");
+  std::string text = fmt::format(row, "axis", "conductivity", "tortuosity", "conducting",
+                                 "connected", "iterations", "error");
   for (const auto& [axis, found, iterations] : axes) {
     const bool is_known = found.has_path() && !std::isnan(found.error_estimate);
     text += fmt::format(row, axis, fmt::format("{:.6g}", found.conductivity),
@@ -180,7 +180,7 @@ std::string summary(const Deck& deck, const Outcome& outcome) {
   text += line("memory", bytes_text(outcome.peak_bytes) + " at the peak");
   if (!outcome.written.empty())
     text += line("wrote", fmt::format("{}", fmt::join(outcome.written, ", ")));
-  return outcome.effective.empty() ? text : text + effective_table(outcome.effective);
+  return outcome.effective.empty() ? text : text + "\n" + effective_table(outcome.effective);
 }
 
 std::string caption(const Outcome& outcome) {

@@ -140,8 +140,7 @@ TEST(Geometry, TheExamplesGiveTheirCapacitances) {
     EXPECT_NEAR(coax.number("region_flux/wire"), 2 * std::numbers::pi / std::log(4), 3e-3);
     EXPECT_LT(coax.number("flux_error_estimate/wire"), 1e-5);
     expect_words(coax.out, {"wire 4.53", "tube -4.53"});
-    EXPECT_NEAR(sandbox.run_file(examples / "sphere.yaml").number("region_flux/sphere"),
-                1.2 * std::numbers::pi, 3e-3);
+    EXPECT_NEAR(sandbox.run_file(examples / "sphere.yaml").number("region_flux/sphere"), 0.6, 5e-4);
     EXPECT_EQ(sandbox.run_file(examples / "obstacle.yaml").number("inactive_points"), 1024);
   });
 }
