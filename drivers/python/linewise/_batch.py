@@ -91,18 +91,15 @@ class Grouping:
         return spread
 
 
-def _grouping_for(
-    counts: Shape, strides: Shape | None, varies: Sequence[Sequence[bool]]
-) -> Grouping:
-    """Cuts the axes where the values have a gap, or else where a band starts to vary.
-
-    Without `strides`, the values to come are taken to have a gap between any two axes.
-    """
+def _grouping_for(counts: Shape, strides: Shape, varies: Sequence[Sequence[bool]]) -> Grouping:
+    """Cuts the axes where the values have a gap, or else where a band starts to vary."""
     order: list[int] = [axis for axis, count in enumerate(counts) if count != 1]
-    gaps: list[int] = list(range(1, len(order)))
-    if strides is not None:
-        order.sort(key=lambda axis: -abs(strides[axis]))
-        gaps = [k for k in gaps if strides[order[k - 1]] != strides[order[k]] * counts[order[k]]]
+    order.sort(key=lambda axis: -abs(strides[axis]))
+    gaps: list[int] = [
+        k
+        for k in range(1, len(order))
+        if strides[order[k - 1]] != strides[order[k]] * counts[order[k]]
+    ]
     changes: list[int] = [
         k for k in range(1, len(order)) if any(v[order[k - 1]] != v[order[k]] for v in varies)
     ]
@@ -117,7 +114,7 @@ class _Outline:
 
     frame: Frame
     periodic: bool
-    strides: Shape | None
+    strides: Shape
     shapes: list[Shape]
     is_complex: bool
 
@@ -131,9 +128,9 @@ class Batch:
         frame: Frame,
         bands: Mapping[str, Array],
         periodic: bool,
-        strides: Shape | None,
+        strides: Shape,
     ) -> None:
-        """`strides` are those of the values with their rows last, if they are known."""
+        """`strides` are those of the values with their rows last."""
         shapes: list[Shape] = [band.shape for band in bands.values()]
         outlines: list[_Outline] = ranks.gather(
             _Outline(frame, periodic, strides, shapes, any(map(is_complex, bands.values())))

@@ -1,8 +1,9 @@
 """Tridiagonal, pentadiagonal and block-tridiagonal systems along one axis of an array."""
 
 import contextlib
+import math
 import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -124,9 +125,7 @@ class Lines:
         with self._ranks.together():
             frame: Frame = _frame(_shape_of(shape), axis)
             bands = _bands({"lower": lower, "diagonal": diagonal, "upper": upper}, frame)
-        # Two axes of lines serve any strides. More must merge, and do so as in C order.
-        merges: bool = sum(count != 1 for count in frame.lines) > 2
-        strides: Shape | None = _packed_strides(frame) if merges else None
+        strides: Shape = _likely_strides(frame, bands.values())
         self._batch: Batch = Batch(self._ranks, frame, bands, bool(periodic), strides)
         with _in_terms_of_arguments():
             self._factors = _native.FactoredLines(
@@ -155,9 +154,23 @@ def _shape_of(given: int | Sequence[int]) -> Shape:
     return tuple(counts.tolist())
 
 
-def _packed_strides(frame: Frame) -> Shape:
-    strides: list[int] = [int(np.prod(frame.shape[k + 1 :])) for k in range(len(frame.shape))]
-    return (*strides[: frame.axis], *strides[frame.axis + 1 :])
+def _likely_strides(frame: Frame, bands: Iterable[Array]) -> Shape:
+    """Those of right-hand sides yet to come: in the order of the largest band, or else in C's.
+
+    Two axes of lines are given a gap, so that they serve any strides. More than two must merge.
+    """
+    gap: int = 0 if sum(count != 1 for count in frame.lines) > 2 else 1
+    counts: list[int] = [count + gap for count in frame.shape]
+    largest: Array = max(bands, key=np.size)
+    steps: list[int] = [
+        abs(step) for n, step in zip(largest.shape, largest.strides) if n > 1 and step
+    ]
+    is_fortran: bool = len(steps) > 1 and steps[0] < steps[-1]
+    return tuple(
+        math.prod(counts[:k] if is_fortran else counts[k + 1 :])
+        for k in range(len(counts))
+        if k != frame.axis
+    )
 
 
 def _frame(shape: Shape, axis: int) -> Frame:

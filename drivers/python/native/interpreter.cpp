@@ -33,12 +33,11 @@ void call_python(const std::function<void()>& work) {
   }
 }
 
-// NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature.
 void translate_exception(std::exception_ptr failure) {
   std::optional<py::error_already_set> cause = std::exchange(raised, std::nullopt);
   if (cause) return cause->restore();
   try {
-    std::rethrow_exception(failure);
+    std::rethrow_exception(std::move(failure));
   } catch (const InputError& error) {
     raise("InputError", error.what());
   } catch (const ResourceError& error) {
