@@ -17,6 +17,7 @@ except ModuleNotFoundError:
         "for this Python with pip"
     ) from None
 
+from linewise._effective import effective
 from linewise._errors import InputError, NotConverged, ResourceError
 from linewise._lines import Lines, solve_banded_lines, solve_block_lines, solve_lines
 from linewise._result import Result
@@ -31,6 +32,7 @@ __all__ = [
     "ResourceError",
     "Result",
     "Solver",
+    "effective",
     "solve",
     "solve_banded_lines",
     "solve_block_lines",

@@ -1,6 +1,5 @@
 """What a solve of a deck gives."""
 
-import json
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -32,17 +31,14 @@ class Result:
         return f"<linewise.Result: {shape}, {self.report['status']}, by {self.report['method']}>"
 
 
-def judged(
-    answer: _native.Answer,
-    solution: Array,
-    block: tuple[slice, ...],
-    coordinates: tuple[Array, ...],
-) -> Result:
-    """Warns and raises where the command would write to its error stream."""
-    result = Result(solution, json.loads(answer.report), block, coordinates)
+def judged(answer: _native.Answer, result: Result, depth: int) -> Result:
+    """Warns and raises where the command would write to its error stream.
+
+    The warnings point to the caller's code, which is `depth` calls above the caller of this.
+    """
     messages: list[str] = answer.messages.decode(errors="replace").splitlines()
     for message in messages[:-1] if answer.missed else messages:
-        warnings.warn(message.replace("warning: ", "", 1), RuntimeWarning, stacklevel=3)
+        warnings.warn(message.replace("warning: ", "", 1), RuntimeWarning, stacklevel=depth + 2)
     if answer.missed:
         raise NotConverged(messages[-1], result)
     return result

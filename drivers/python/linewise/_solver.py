@@ -1,5 +1,6 @@
 """Solves of decks: once, or many times after one set-up."""
 
+import json
 import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -32,14 +33,21 @@ def solve(deck: DeckLike, comm: Communicator | None = None) -> Result:
         InputError: For a bad deck, with the command's message.
         NotConverged: If the solve misses the tolerance or the reference. It holds the `result`.
     """
-    ranks = Ranks(comm)
+    return run(deck, Ranks(comm), keep_solution=True)
+
+
+def run(deck: DeckLike, ranks: Ranks, keep_solution: bool) -> Result:
     read: _native.Deck = read_deck(deck, ranks, copy=False)
     storage = _native.SolutionBlock()
     with ranks.together():
-        answer: _native.Answer = read.solve(storage)
+        answer: _native.Answer = read.solve(storage if keep_solution else None)
     solution: Array = np.asarray(storage)
     block: tuple[slice, ...] = _slices(storage.block[: solution.ndim])
-    return judged(answer, solution, block, _coordinates(read, block))
+    return judged(
+        answer,
+        Result(solution, json.loads(answer.report), block, _coordinates(read, block)),
+        depth=2,
+    )
 
 
 class Solver:
@@ -60,8 +68,6 @@ class Solver:
         self._ranks: Ranks = Ranks(comm)
         self._deck: _native.Deck = read_deck(deck, self._ranks, copy=True)
         self._axes: list[str] = [name for name, _ in self._deck.axes]
-        if not self._axes:
-            raise InputError("deck: a Solver needs a grid; give this deck to solve(), or use Lines")
         with self._ranks.together():
             self._stepper = _native.Stepper(self._deck)
         self.block: tuple[slice, ...] = _slices(self._stepper.block[: len(self._axes)])
@@ -96,7 +102,12 @@ class Solver:
             answer = self._stepper.step(given, _native.View(target, []), bool(warm_start))
         if out is not None and not in_place:
             np.copyto(out, target)
-        return judged(answer, target if out is None else out, self.block, self.coordinates)
+        solution: Array = target if out is None else out
+        return judged(
+            answer,
+            Result(solution, json.loads(answer.report), self.block, self.coordinates),
+            depth=1,
+        )
 
     def update(
         self,
@@ -128,7 +139,7 @@ class Solver:
         if source is None:
             return _native.NewValues()
         if not _is_array(source):
-            return self._read(source, "source", on_points=True)
+            return self._read(source, "source")
         array: Array = self._block_of(source, "source")
         if array.shape != self.shape:
             raise InputError(
@@ -143,7 +154,7 @@ class Solver:
             return _native.NewValues()
         # Only a whole array is searched for the structure that a direct method needs.
         if self._ranks.size == 1 or not _is_array(values):
-            return self._read(values, f"equation.{name}", on_points=False)
+            return self._read(values, f"equation.{name}")
         return _native.NewValues(_native.View(self._block_of(values, f"equation.{name}"), []))
 
     def _by_axis(self, values: object, name: str) -> list[_native.NewValues]:
@@ -161,8 +172,8 @@ class Solver:
             )
         return array
 
-    def _read(self, values: object, path: str, on_points: bool) -> _native.NewValues:
-        return self._deck.read(path, node_of(values, path, copy=True, place=""), on_points)
+    def _read(self, values: object, path: str) -> _native.NewValues:
+        return self._deck.read(path, node_of(values, path, copy=True, place=""))
 
 
 def _is_array(values: Any) -> bool:

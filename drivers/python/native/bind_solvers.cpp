@@ -77,9 +77,8 @@ Answer step(Stepper& stepper, const NewValues& source, const View& solution, boo
   return stepper.step(source, field_of(solution), is_warm ? Start::previous : Start::zero);
 }
 
-NewValues read(const InterruptibleJob& job, const std::string& path, const Node& node,
-               bool on_points) {
-  return job.read(path, node, on_points);
+NewValues read(InterruptibleJob& job, const std::string& path, const Node& node) {
+  return job.read(path, node);
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <linewise/drivers/command/report/verdict.hpp>
 #include <linewise/drivers/command/solve/solve.hpp>
 #include <linewise/drivers/io/deck/problems.hpp>
+#include <linewise/drivers/io/deck/sections.hpp>
 #include <linewise/drivers/python/native/deck_job.hpp>
 
 #include <iostream>
@@ -26,6 +27,7 @@ DeckJob::DeckJob(const Communicator& ranks, const std::string& name, const Node*
     : ranks_(ranks),
       watch_(ranks.handle()),
       job_(job_for(ranks.handle(), name, tree)),
+      folder_(std::filesystem::absolute(name).parent_path()),
       poll_(std::move(poll)) {
   job_.listen([this](const Progress&) { poll_together(); });
 }
@@ -47,17 +49,18 @@ void DeckJob::run(const std::function<void()>& steps) const {
       });
 }
 
-Answer DeckJob::solve(SolutionBlock& solution) const {
-  const auto keep = [&](const DistributedSolution& found) {
+Answer DeckJob::solve(SolutionBlock* solution) const {
+  const SolutionReader keep = [&](const DistributedSolution& found) {
     collectively(job_.comm(), [&] {
-      solution = {found.dimensions(), found.block, Field(found.block.count)};
+      *solution = {found.dimensions(), found.block, Field(found.block.count)};
     });
-    copy(found.values, solution.values.view());
+    copy(found.values, solution->values.view());
   };
   Outcome outcome;
   run([&] {
     ProgressLine unseen(nullptr);
-    outcome = linewise::solve(job_.comm(), job_.deck(), prepare(job_), 1, unseen, keep);
+    outcome = linewise::solve(job_.comm(), job_.deck(), prepare(job_), 1, unseen,
+                              solution != nullptr ? keep : SolutionReader());
   });
   outcome.seconds.total = job_.seconds();
   return answer(outcome);
@@ -69,14 +72,16 @@ Answer DeckJob::answer(const Outcome& outcome) const {
   return {report(job_.deck(), outcome), messages.str(), status != ExitStatus::solved};
 }
 
-Values DeckJob::read(const std::string& path, const Node& node, bool on_points) const {
-  const Grid& grid = elliptic()->problem.grid;
-  PerAxis<std::string> variables;
-  for (const Axis axis : axes_of(grid.dimensions())) variables[axis] = grid.name(axis);
-  ValueReader reader(Entry(job_.tree()), std::filesystem::path(job_.request().deck).parent_path());
-  reader.set_variables(variables);
+Values DeckJob::read(const std::string& path, const Node& node) {
+  if (!reader_) {
+    const Entry root(job_.tree());
+    ValueReader reader(root, folder_);
+    read_grid(root, reader);
+    reader_ = std::move(reader);
+  }
   const Entry entry(node, path);
-  return on_points ? reader.values(entry, array_shapes(*elliptic())) : reader.values(entry);
+  if (path.starts_with("equation.conductivity")) return reader_->values(entry, Wanted::on_cells);
+  return reader_->values(entry, array_shapes(*elliptic()));
 }
 
 }  // namespace linewise::python

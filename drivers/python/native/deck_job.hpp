@@ -3,10 +3,12 @@
 
 #include <linewise/drivers/command/actions/job.hpp>
 #include <linewise/drivers/command/report/outcome.hpp>
+#include <linewise/drivers/io/deck/value_reader.hpp>
 #include <linewise/framework/grid/field.hpp>
 
 #include <chrono>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -41,12 +43,11 @@ class DeckJob {
   /// Null for a tridiagonal deck.
   const EllipticDeck* elliptic() const { return std::get_if<EllipticDeck>(&job_.deck().problem); }
 
-  /// As `linewise run`.
-  Answer solve(SolutionBlock& solution) const;
+  /// As `linewise run`. `solution` may be null.
+  Answer solve(SolutionBlock* solution) const;
 
-  /// What `node` would mean at the key `path` of this elliptic deck. With `on_points`, an array
-  /// must have the shape of the solution.
-  Values read(const std::string& path, const Node& node, bool on_points) const;
+  /// What `node` would mean at the key `path` of this elliptic deck.
+  Values read(const std::string& path, const Node& node);
 
   /// Runs steps of the command, and gives their errors the places in the deck.
   void run(const std::function<void()>& steps) const;
@@ -59,6 +60,8 @@ class DeckJob {
   Communicator ranks_;
   Communicator watch_;  // for `end_together`
   Job job_;
+  std::filesystem::path folder_;
+  std::optional<ValueReader> reader_;  // made by the first `read`
   Poll poll_;
   std::chrono::steady_clock::time_point last_poll_;
 };

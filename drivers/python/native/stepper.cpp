@@ -9,6 +9,11 @@ namespace linewise::python {
 Stepper::Stepper(const DeckJob& deck) : deck_(deck) {
   const Deck& given = deck.job().deck();
   deck.run([&] {
+    if (deck.elliptic() == nullptr)
+      throw InputError("tridiagonal",
+                       "a Solver needs a grid; give this deck to solve(), or use Lines");
+    if (!deck.elliptic()->effective.empty())
+      throw InputError("effective", "a Solver does not take this key; give the deck to solve()");
     plan_ = prepare(deck.job());
     if (given.matrix_file || given.rhs_file) write_system(comm(), given);
     solver_.emplace(comm(), deck.elliptic()->problem, given.solver,
@@ -59,7 +64,9 @@ void Stepper::describe(Outcome& outcome) const {
   linewise::describe(*solver_, *deck_.elliptic(), outcome);
 }
 
-DistributedSolution Stepper::solution() { return {comm(), grid(), block(), solution_}; }
+DistributedSolution Stepper::solution() {
+  return solution_on(comm(), deck_.elliptic()->problem, block(), solution_);
+}
 
 ErrorNorms Stepper::error_against(const Values& reference) {
   return solver_->error_against(reference);

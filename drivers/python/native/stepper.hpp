@@ -11,7 +11,7 @@ namespace linewise::python {
 /// Every call but `block` is collective.
 class Stepper final : private DeckSolver {
  public:
-  /// The deck must be elliptic, and outlive the stepper.
+  /// The deck must outlive it. Throws InputError unless the deck has a grid and its own sides.
   explicit Stepper(const DeckJob& deck);
 
   const Box& block() const { return solver_->block(); }

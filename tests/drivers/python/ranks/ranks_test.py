@@ -176,3 +176,11 @@ def test_ranks_look_for_signals_in_step(solver, dimensions):
         result = linewise.solve(deck, COMM)
         expected = on_points(lambda x, *_: x, result)
         np.testing.assert_allclose(result.solution, expected, atol=1e-8)
+
+
+def test_effective():
+    image = np.random.default_rng(0).integers(0, 3, (14, 9), "u1")
+    k = np.array([1.0, 5, 20])[image]
+    flow = (2 * k[0] * medium_solution(k)[0]).sum() * 14 / 9
+    found = linewise.effective(image, {0: 1, 1: 5, 2: 20}, "x", voxel=[1 / 14, 1 / 9], comm=COMM)
+    assert found["x"]["conductivity"] == pytest.approx(flow, rel=1e-6)
