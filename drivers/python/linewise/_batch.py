@@ -42,7 +42,7 @@ class Frame:
         """The band with its rows last, and a count of 1 along the axes where it does not vary."""
         wanted: Shape = (*self.shape, self.shape[-1]) if self.block else self.shape
         missing: int = len(wanted) - band.ndim
-        if is_of_rows:
+        if is_of_rows and band.ndim == 1:
             return _without_repeats(band.reshape((1,) * missing + band.shape), missing + 1)
         padded: Shape = (1,) * missing + band.shape
         if missing < 0 or any(n not in (1, m) for n, m in zip(padded, wanted, strict=True)):
@@ -188,7 +188,7 @@ def _is_of_rows(outlines: Sequence[_Outline], band: int, name: str) -> bool:
     """Whether a band with one axis lies along the rows. That wins over broadcasting."""
     frame: Frame = outlines[0].frame
     flat: list[_Outline] = [o for o in outlines if len(o.shapes[band]) == 1 and not frame.block]
-    if flat and all(outline.shapes[band] == (outline.frame.rows,) for outline in flat):
+    if flat and all(outline.shapes[band][0] in (1, outline.frame.rows) for outline in flat):
         return True
     all_rows: int = sum(outline.frame.rows for outline in outlines)
     if all_rows > 1 and any(outline.shapes[band] == (all_rows,) for outline in flat):

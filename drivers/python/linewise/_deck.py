@@ -25,47 +25,71 @@ _DEEPEST: int = 32
 
 def read_deck(deck: DeckLike, ranks: Ranks, copy: bool) -> _native.Deck:
     """Collective. Without `copy`, the deck's arrays must not change while it is in use."""
+    builder = TreeBuilder(PLACE, copy)
     with ranks.together():
         if isinstance(deck, Mapping):
-            name, tree = os.fsencode(PLACE), node_of(deck, "", copy)
+            name, tree = os.fsencode(PLACE), builder.node(deck, "")
         elif isinstance(deck, str | os.PathLike):
             name, tree = os.fsencode(deck), None
         else:
             raise InputError(f"deck: this is a {type(deck).__name__}; give a path or a dict")
+    of_first: set[tuple[str, bytes]] = ranks.from_first(builder.leaves)
+    with ranks.together():
+        if differing := builder.leaves ^ of_first:
+            raise InputError(
+                f"{PLACE}: {min(differing)[0]}: the ranks give different values; each must give "
+                "the same deck, with arrays of the whole grid"
+            )
     with ranks.together():
         return _native.Deck(ranks.native, name, tree)
 
 
-def node_of(
-    value: object, path: str, copy: bool, place: str = PLACE, depth: int = 0
-) -> _native.Node:
-    """The node for `value` at the key `path`."""
-    subject: str = ": ".join(part for part in (place, path) if part)
-    if depth > _DEEPEST:
-        raise InputError(
-            f"{subject}: this is nested more than {_DEEPEST} deep; does it hold itself?"
-        )
-    if isinstance(value, np.ndarray) and (value.ndim == 0 or path.startswith(_TAKE_LISTS)):
-        value = value.tolist()
-    if value is None:
-        return _native.Node("empty", place, b"")
-    if (text := _scalar_text(value)) is not None:
-        return _native.Node("scalar", place, os.fsencode(text))
-    if callable(value):
-        node = _native.Node("attached", place, b"a function")
-        node.attach_function(functools.partial(Sampler, value, subject))
+class TreeBuilder:
+    """Makes nodes, and notes enough of each value to tell whether the ranks have the same deck."""
+
+    def __init__(self, place: str, copy: bool) -> None:
+        self._place: str = place
+        self._copy: bool = copy
+        self.leaves: set[tuple[str, bytes]] = set()
+
+    def node(self, value: Any, path: str, depth: int = 0) -> _native.Node:
+        """The node for `value` at the key `path`."""
+        subject: str = ": ".join(part for part in (self._place, path) if part)
+        if depth > _DEEPEST:
+            raise InputError(
+                f"{subject}: this is nested over {_DEEPEST} deep; does it hold itself?"
+            )
+        takes_list: bool = path.startswith(_TAKE_LISTS)
+        if isinstance(value, np.ndarray) and (value.ndim == 0 or takes_list):
+            value = value.tolist()
+        if value is None:
+            return _native.Node("empty", self._place, b"")
+        if (text := _scalar_text(value)) is not None:
+            self.leaves.add((path, os.fsencode(text)))
+            return _native.Node("scalar", self._place, os.fsencode(text))
+        if callable(value):
+            self.leaves.add((path, b""))
+            node = _native.Node("attached", self._place, b"a function")
+            node.attach_function(functools.partial(Sampler, value, subject))
+        elif isinstance(value, Mapping):
+            node = _native.Node("map", self._place, b"")
+            for key, item in _canonical(value, path, subject).items():
+                node.append(key, self.node(item, f"{path}.{key}".lstrip("."), depth + 1))
+        elif isinstance(value, list | tuple) and (takes_list or not _is_array(value)):
+            node = _native.Node("list", self._place, b"")
+            for item in value:
+                node.append("", self.node(item, path, depth + 1))
+        else:
+            array: Array = real_numbers(value, subject)
+            self.leaves.add((path, _some_entries(array)))
+            node = _array_node(array, self._copy, self._place)
         return node
-    if isinstance(value, Mapping):
-        node = _native.Node("map", place, b"")
-        for key, item in _canonical(value, path, subject).items():
-            node.append(key, node_of(item, f"{path}.{key}".lstrip("."), copy, place, depth + 1))
-        return node
-    if isinstance(value, list | tuple) and (path.startswith(_TAKE_LISTS) or not _is_array(value)):
-        node = _native.Node("list", place, b"")
-        for item in value:
-            node.append("", node_of(item, path, copy, place, depth + 1))
-        return node
-    return _array_node(real_numbers(value, subject), copy, place)  # type: ignore[arg-type]
+
+
+def _some_entries(array: Array) -> bytes:
+    count: int = min(array.size, 256)
+    places: Array = np.linspace(0, array.size - 1, count).astype(np.intp)
+    return array.flat[places].astype(np.float64).tobytes()
 
 
 def _scalar_text(value: object) -> str | None:

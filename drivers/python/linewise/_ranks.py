@@ -32,6 +32,14 @@ class Ranks:
             return [own]
         return [pickle.loads(item) for item in self.native.gather(pickle.dumps(own))]
 
+    def from_first(self, own: Item) -> Item:
+        if self.size == 1:
+            return own
+        first: Item = pickle.loads(
+            self.native.gather(pickle.dumps(own) if self.native.rank == 0 else b"")[0]
+        )
+        return first
+
     def any(self, flag: bool) -> bool:
         return flag if self.size == 1 else bool(self.native.gather(b"1" if flag else b""))
 

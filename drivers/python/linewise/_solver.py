@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from linewise import _native
 from linewise._arrays import Array, is_same_view, is_usable, real_numbers, require_out, usable
-from linewise._deck import DeckLike, node_of, read_deck
+from linewise._deck import DeckLike, TreeBuilder, read_deck
 from linewise._errors import InputError
 from linewise._ranks import Communicator, Ranks
 from linewise._result import Result, judged
@@ -173,7 +173,7 @@ class Solver:
         return array
 
     def _read(self, values: object, path: str) -> _native.NewValues:
-        return self._deck.read(path, node_of(values, path, copy=True, place=""))
+        return self._deck.read(path, TreeBuilder(place="", copy=True).node(values, path))
 
 
 def _is_array(values: Any) -> bool:

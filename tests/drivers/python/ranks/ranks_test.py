@@ -81,6 +81,13 @@ def test_each_rank_may_bring_its_own_kind_of_numbers():
     assert_close(found, own_rows(dense([-1, 4, -1], [1, 2, 3, 4j, 5, 6]), (2, 2, 2), 0))
 
 
+def test_ranks_may_give_a_band_in_different_shapes():
+    diagonal = [np.array([4, 5]), np.array([6]), np.array([[7, 8], [9, 10]])][RANK]
+    found = linewise.solve_lines(-1, diagonal, -1, np.ones((2, 2)), axis=0, comm=COMM)
+    whole = np.array([[4, 4], [5, 5], [6, 6], [6, 6], [7, 8], [9, 10]])
+    assert_close(found, own_rows(dense([-1, whole, -1], np.ones((6, 2)), 0), (2, 2, 2), 0))
+
+
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
@@ -122,6 +129,14 @@ def test_update_from_blocks_on_a_communicator_that_is_freed(shape, process_grid)
         solver.solve(np.zeros((99, 1) if RANK == 2 else solver.shape))
     with pytest.raises(linewise.InputError, match="^source: only some"):
         solver.solve(None if RANK == 2 else 1)
+
+
+def test_ranks_must_give_the_same_deck():
+    own = np.random.default_rng(RANK).uniform(1, 2, (6, 6))
+    with pytest.raises(linewise.InputError, match="^deck: equation.conductivity: the ranks give"):
+        linewise.solve(medium_deck(own), COMM)
+    with pytest.raises(linewise.InputError, match="^deck: solver.tolerance: the ranks give"):
+        linewise.solve(parabola_deck(solver={"tolerance": 1e-6} if RANK == 2 else {}), COMM)
 
 
 class Unpicklable(Exception):
