@@ -7,6 +7,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
+#include <algorithm>
 #include <charconv>
 
 namespace linewise {
@@ -51,7 +52,7 @@ CLI::App& add_command(CLI::App& app, Request& request, Action action, const std:
       .add_option(takes_image ? "IMAGE" : "DECK", request.deck,
                   takes_image ? "A TIFF stack or another array file, with a label for each voxel"
                               : "The YAML file that states the problem")
-      ->required()
+      ->required(!takes_image)
       ->type_name("");
   command.add_option("--set", request.overrides, "Override or add one key; VALUE is YAML")
       ->type_name("KEY=VALUE")
@@ -114,6 +115,18 @@ void refuse_leftovers(const CLI::App& command) {
   }
 }
 
+// --conductivity takes all the words that follow it, and so an image that comes after them.
+void find_image(Request& request) {
+  if (!request.deck.empty()) return;
+  std::vector<std::string>& words = request.conductivities;
+  const std::vector<std::string>::iterator image = std::ranges::find_if(
+      words, [](const std::string& word) { return word.find('=') == word.npos; });
+  if (image == words.end())
+    throw InputError("", "IMAGE is required; see `linewise effective --help`");
+  request.deck = *image;
+  words.erase(image);
+}
+
 }  // namespace
 
 Request parse_arguments(const std::vector<std::string>& arguments) {
@@ -138,6 +151,7 @@ Request parse_arguments(const std::vector<std::string>& arguments) {
   refuse_leftovers(app);
   if (request.action == Action::print) require_command(app, {});
   refuse_leftovers(*app.get_subcommands().front());
+  if (request.action == Action::effective) find_image(request);
   return request;
 }
 

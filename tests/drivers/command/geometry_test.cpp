@@ -29,9 +29,7 @@ std::string npy_of(int nx, int ny, int nz, const std::function<int(int, int, int
 Transcript effective(const Sandbox& sandbox, Words arguments) {
   arguments.insert(arguments.begin(), "effective");
   arguments.insert(arguments.end(), {"--report", "report.json"});
-  Transcript run = sandbox.command(arguments);
-  run.report = contents_of("report.json");
-  return run;
+  return sandbox.command(arguments);
 }
 
 void expect_axis(const Transcript& run, const std::string& axis, double conductivity, double mean,
