@@ -10,12 +10,13 @@ linewise_add_layer(linesolvers
   kernels/kernels.cpp kernels/simd.cpp
   local/block.cpp local/panel_elimination.cpp local/panel_factors.cpp local/passes.cpp
   local/steady_start.cpp
+  once/single_pass.cpp once/strip_access.cpp
   range/line_faults.cpp range/matrix_scales.cpp range/rhs_scales.cpp
   reduced/cyclic_reduction.cpp reduced/dichotomy.cpp reduced/reach.cpp reduced/recurrence.cpp
   reduced/scan.cpp reduced/tuned.cpp
   solvers/complex_lines.cpp solvers/dichotomy_general.cpp solvers/dichotomy_toeplitz.cpp
-  solvers/partition.cpp
-  solvers/thomas.cpp solvers/shared/guarded_solver.cpp solvers/shared/partitioned.cpp
+  solvers/partition.cpp solvers/thomas.cpp
+  solvers/shared/guarded_solver.cpp solvers/shared/once_solver.cpp solvers/shared/partitioned.cpp
   support/buffer.cpp support/communicator.cpp support/error.cpp support/registry.cpp
   support/row_split.cpp support/split_memory.cpp
   table/automatic_solver.cpp table/builtin_line_solvers.cpp)

@@ -8,6 +8,13 @@
 
 namespace linewise::detail {
 
+/// The batch of which a smaller one is a part. Errors name a line by its place there.
+struct WholeBatch {
+  Index first_line = 0;  ///< of the part, numbered line + lines * plane
+  Index lines = 0;       ///< 0 if the batch is no part of another
+  Index planes = 0;
+};
+
 /// The size of a batch, and the extents along which its matrices vary. The same on every rank.
 struct Shape {
   Index lines = 0;
@@ -16,6 +23,7 @@ struct Shape {
   bool by_line = false;
   bool by_plane = false;
   bool own_off_diagonals = false;  ///< false if the matrices differ in their diagonals alone
+  WholeBatch whole = {};
 
   Index line_count() const { return lines * planes; }
   Index matrix_lines() const { return by_line ? lines : 1; }
@@ -111,6 +119,9 @@ struct Batch {
   /// -1 for a Toeplitz matrix whose off-diagonals have the sign of its diagonal, else 1.
   double sign(Index matrix) const;
 };
+
+/// The vector lanes run along the lines of a plane, so planes of one line each take their place.
+inline bool planes_become_lines(const Shape& shape) { return shape.lines == 1 && shape.planes > 1; }
 
 Batch swap_lines_and_planes(Batch batch);
 

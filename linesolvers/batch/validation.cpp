@@ -184,11 +184,15 @@ void refuse_overflow(const Shape& shape, Index line) {
 }
 
 std::string name_of_line(const Shape& shape, Index line) {
+  if (const WholeBatch& whole = shape.whole; whole.lines > 0) {
+    return name_of_line({.lines = whole.lines, .planes = whole.planes}, whole.first_line + line);
+  }
   const std::string name = "line " + to_string(line % shape.lines);
   return shape.planes > 1 ? name + " in plane " + to_string(line / shape.lines) : name;
 }
 
 std::string which_line(const Shape& shape, Index matrix) {
+  if (shape.whole.lines > 0) return " of " + name_of_line(shape, matrix);
   if (!shape.by_line) return shape.by_plane ? " of plane " + to_string(matrix) : "";
   const std::string line = " of line " + to_string(matrix % shape.lines);
   return shape.by_plane ? line + " in plane " + to_string(matrix / shape.lines) : line;

@@ -9,6 +9,7 @@
 #include <hwy/highway.h>
 #include <linewise/linesolvers/kernels/copies-inl.hpp>
 #include <linewise/linesolvers/kernels/ends-inl.hpp>
+#include <linewise/linesolvers/kernels/once-inl.hpp>
 #include <linewise/linesolvers/kernels/pivots-inl.hpp>
 #include <linewise/linesolvers/kernels/sweeps-inl.hpp>
 // clang-format on
@@ -30,7 +31,8 @@ const Kernels* kernel_table() {
       .are_finite = are_finite,
       .sum_rows = sum_rows,
       .find_pivots = find_pivots,
-      .survey = extend_survey};
+      .survey = extend_survey,
+      .once = {forward_once, backward_once}};
   return &table;
 }
 

@@ -1,6 +1,7 @@
 // The inner loops of the line solvers.
 #pragma once
 
+#include <linewise/linesolvers/kernels/once.hpp>
 #include <linewise/linesolvers/kernels/panel.hpp>
 #include <linewise/linesolvers/line_view.hpp>
 
@@ -158,13 +159,15 @@ struct Kernels {
                           Lanes& after);
   bool (*are_finite)(const Lanes& lanes);
 
-  /// Turns the diagonals in `tile.row_sum` into row sums.
-  void (*sum_rows)(MatrixTile& tile);
+  /// Turns the diagonals in `centre` into row sums.
+  void (*sum_rows)(Index rows, const Tile& lower, Tile& centre, const Tile& upper);
   /// rest = row_sum[i] - lower[i] slack;  inverse[i] = 1 / (rest - upper[i]);
   /// slack = rest inverse[i].  So slack = 1 + upper inverse, but an M-matrix subtracts nothing.
   void (*find_pivots)(MatrixTile& tile, Lanes& slack);
   /// Continues `survey` over a tile whose pivots are found.
   void (*survey)(const MatrixTile& tile, Survey& survey);
+
+  OnceKernels once;
 
   const SweepKernels& sweeps_for(Sharing sharing) const {
     return sweeps[static_cast<std::size_t>(sharing)];

@@ -13,12 +13,16 @@
 HWY_BEFORE_NAMESPACE();
 namespace linewise::detail::HWY_NAMESPACE {
 
-inline void sum_rows(MatrixTile& tile) {
-  for (Index at = 0; at < tile.rows * tile_size; at += width) {
-    const auto diagonal = load(&tile.row_sum.numbers[at]);
-    const auto sum = (diagonal + load(&tile.lower.numbers[at])) + load(&tile.upper.numbers[at]);
-    const auto is_rounding = hn::Lt(hn::Abs(sum), all(row_sum_rounding) * hn::Abs(diagonal));
-    store(hn::IfThenZeroElse(is_rounding, sum), &tile.row_sum.numbers[at]);
+// As `row_sum_of`.
+HWY_INLINE Vector sum_of_row(Vector lower, Vector diagonal, Vector upper) {
+  const Vector sum = (diagonal + lower) + upper;
+  return hn::IfThenZeroElse(hn::Lt(hn::Abs(sum), all(row_sum_rounding) * hn::Abs(diagonal)), sum);
+}
+
+inline void sum_rows(Index rows, const Tile& lower, Tile& centre, const Tile& upper) {
+  for (Index at = 0; at < rows * tile_size; at += width) {
+    store(sum_of_row(load(&lower.numbers[at]), load(&centre.numbers[at]), load(&upper.numbers[at])),
+          &centre.numbers[at]);
   }
 }
 

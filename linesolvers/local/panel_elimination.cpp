@@ -90,7 +90,9 @@ void PanelElimination::load_unscaled(Index row) {
   load(matrices.rows.lower, row, tile_.lower);
   load(matrices.rows.centre, row, tile_.row_sum);
   load(matrices.rows.upper, row, tile_.upper);
-  if (matrices.centre == Centre::diagonal) kernels_.sum_rows(tile_);
+  if (matrices.centre == Centre::diagonal) {
+    kernels_.sum_rows(tile_.rows, tile_.lower, tile_.row_sum, tile_.upper);
+  }
   for (const Shift& shift : matrices.shifts) {
     load(shift.amount, row, amount_);
     load(shift.weight, row, weight_);

@@ -39,7 +39,7 @@
 #include <linewise/linesolvers/reduced/scan.hpp>
 #include <linewise/linesolvers/reduced/tuned.hpp>
 #include <linewise/linesolvers/solvers/dichotomy_general.hpp>
-#include <linewise/linesolvers/solvers/shared/guarded_solver.hpp>
+#include <linewise/linesolvers/solvers/shared/once_solver.hpp>
 #include <linewise/linesolvers/solvers/shared/partitioned.hpp>
 
 namespace linewise::detail {
@@ -70,8 +70,9 @@ LineSolverEntry dichotomy_general_entry() {
   return {.name = "dichotomy-general",
           .description = "all ranks at once, in O(log p) message times; any matrix",
           .create = [](const RowSplit& split, const LineOptions& options) {
-            return std::make_unique<GuardedSolver>(split, options, std::make_unique<MatrixClass>(),
-                                                   dichotomy_elimination(split, options.exchange));
+            return std::make_unique<OnceSolver>(
+                split, options, dichotomy_elimination(split, options.exchange),
+                [split, options] { return make_reduced_system(options.exchange, split); });
           }};
 }
 

@@ -33,7 +33,7 @@
 #include <linewise/linesolvers/local/block.hpp>
 #include <linewise/linesolvers/reduced/cyclic_reduction.hpp>
 #include <linewise/linesolvers/solvers/partition.hpp>
-#include <linewise/linesolvers/solvers/shared/guarded_solver.hpp>
+#include <linewise/linesolvers/solvers/shared/once_solver.hpp>
 #include <linewise/linesolvers/solvers/shared/partitioned.hpp>
 
 namespace linewise::detail {
@@ -53,8 +53,9 @@ LineSolverEntry partition_entry() {
   return {.name = "partition",
           .description = "local elimination, then parallel cyclic reduction; any matrix",
           .create = [](const RowSplit& split, const LineOptions& options) {
-            return std::make_unique<GuardedSolver>(split, options, std::make_unique<MatrixClass>(),
-                                                   partition_elimination(split));
+            return std::make_unique<OnceSolver>(
+                split, options, partition_elimination(split),
+                [split] { return std::make_unique<CyclicReduction>(split); });
           }};
 }
 

@@ -14,7 +14,15 @@ class AutomaticSolver final : public LineSolver {
   AutomaticSolver(RowSplit split, const LineOptions& options)
       : split_(std::move(split)), options_(options), solver_(create(name_)) {}
 
-  void factor(const LineMatrices& matrices) override {
+  void factor(const LineMatrices& matrices) override { solver_for(matrices).factor(matrices); }
+  void solve(LineView values) override { solver_->solve(values); }
+  void solve_once(const LineMatrices& matrices, LineView values) override {
+    solver_for(matrices).solve_once(matrices, values);
+  }
+  LineDiagnostics diagnostics() const override { return solver_->diagnostics(); }
+
+ private:
+  LineSolver& solver_for(const LineMatrices& matrices) {
     const std::string_view name = detail::automatic_line_solver(matrices);
     if (name != name_) {
       // A failure leaves all ranks with the old solver.
@@ -23,12 +31,9 @@ class AutomaticSolver final : public LineSolver {
       solver_ = std::move(next);
       name_ = name;
     }
-    solver_->factor(matrices);
+    return *solver_;
   }
-  void solve(LineView values) override { solver_->solve(values); }
-  LineDiagnostics diagnostics() const override { return solver_->diagnostics(); }
 
- private:
   std::unique_ptr<LineSolver> create(std::string_view name) const {
     return builtin_line_solvers().at(name).create(split_, options_);
   }

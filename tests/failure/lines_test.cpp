@@ -1,4 +1,5 @@
 // A rank runs out of memory while lines are split and factored.
+#include <linewise/linesolvers/banded_lines.hpp>
 #include <linewise/linesolvers/c/lines.h>
 #include <linewise/linesolvers/line_solver.hpp>
 
@@ -7,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <optional>
 #include <vector>
 
 #include "failure/sweep.hpp"
@@ -123,6 +125,29 @@ TEST(LackOfMemory, InEveryLineSolver) {
         for (const Lines& lines : batches) sweep_line_solver(comm, name, exchange, lines);
       }
     }
+  });
+}
+
+// The last of 40 lines needs checks.
+TEST(LackOfMemory, InSolveOnceAndInBandedLines) {
+  on_ranks({3}, [](MPI_Comm comm) {
+    const RowSplit split(comm, 4);
+    std::vector<double> diagonal(160, 5.0);
+    diagonal.back() = 0.7;
+    std::vector<double> values(160, 1.0);
+    const ConstLineView centre{diagonal.data(), {4, 1}, {40, 4}};
+    const LineView view{values.data(), {4, 1}, {40, 4}};
+    const BandedMatrices banded{.lines = 40, .bands = {0.5, 1.0, centre, 1.0, 0.5}};
+    sweep_failures(comm, 40, [&] {
+      std::unique_ptr<LineSolver> solver;
+      std::optional<BandedLineSolver> of_bands;
+      collectively(split.communicator().handle(), [&] {
+        solver = make_line_solver(split);
+        of_bands.emplace(split);
+      });
+      solver->solve_once({.lines = 40, .rows = {-1.0, centre, -1.0}}, view);
+      of_bands->solve_once(banded, view);
+    });
   });
 }
 

@@ -374,7 +374,7 @@ TEST(LineKernels, Factor) {
         plain.row_sum(i, j) += tile.lower(i, j) + tile.upper(i, j);
       }
     }
-    kernels.sum_rows(tile);
+    kernels.sum_rows(tile.rows, tile.lower, tile.row_sum, tile.upper);
     kernels.find_pivots(tile, slack);
     expect_close(tile.row_sum.numbers, plain.row_sum.numbers);
     expect_close(tile.inverse.numbers, plain.inverse.numbers);

@@ -180,14 +180,8 @@ RowCoefficients Share::sample(const RowFormulas& formulas) {
   return {sample(formulas.lower), sample(formulas.centre), sample(formulas.upper)};
 }
 
-Outcome solve(LineSolver& solver, const Problem& problem, const RowSplit& split, Random& random) {
-  // The solver may keep no pointer to the matrices: they are gone before it solves.
-  solver.factor(Share(problem, split, random).matrices());
-  return solve_factored(solver, problem, split, random);
-}
-
-Outcome solve_factored(LineSolver& solver, const Problem& problem, const RowSplit& split,
-                       Random& random) {
+static Outcome solve_twice(LineSolver& solver, const Problem& problem, const RowSplit& split,
+                           Random& random, const std::function<void(LineView)>& solve) {
   const Index count = problem.lines * problem.planes;
   Outcome outcome;
   std::vector<Tridiagonal> matrices;
@@ -206,7 +200,7 @@ Outcome solve_factored(LineSolver& solver, const Problem& problem, const RowSpli
         values(i, k % problem.lines, k / problem.lines) = outcome.rhs[k][split.first_row() + i];
       }
     }
-    EXPECT_EQ(allocations_in([&] { solver.solve(values); }), 0);
+    solve(values);
     result = gather(values, split);
   }
   EXPECT_TRUE(results[0] == results[1]) << "a second solve gave other bits";
@@ -226,6 +220,29 @@ Outcome solve_factored(LineSolver& solver, const Problem& problem, const RowSpli
     }
   }
   return outcome;
+}
+
+Outcome solve_factored(LineSolver& solver, const Problem& problem, const RowSplit& split,
+                       Random& random) {
+  return solve_twice(solver, problem, split, random, [&](LineView values) {
+    EXPECT_EQ(allocations_in([&] { solver.solve(values); }), 0);
+  });
+}
+
+Outcome solve(LineSolver& solver, const Problem& problem, const RowSplit& split, Random& random) {
+  // The solver may keep no pointer to the matrices: they are gone before it solves.
+  solver.factor(Share(problem, split, random).matrices());
+  return solve_factored(solver, problem, split, random);
+}
+
+Outcome solve_once(LineSolver& solver, const Problem& problem, const RowSplit& split,
+                   Random& random) {
+  const Share share(problem, split, random);
+  const std::deque<std::vector<double>> before = share.arrays();
+  return solve_twice(solver, problem, split, random, [&](LineView values) {
+    solver.solve_once(share.matrices(), values);
+    EXPECT_TRUE(share.arrays() == before) << "the matrices have changed";
+  });
 }
 
 double forward_error(const Problem& problem, const Outcome& outcome) {

@@ -76,6 +76,7 @@ class Share {
   LineView allocate(bool by_row, bool by_line, bool by_plane);
   /// The same with the lines side by side, and the rows all but a whole number of pages apart.
   LineView allocate_colliding();
+  const std::deque<std::vector<double>>& arrays() const { return arrays_; }
   static constexpr double gap = -7e77;
   /// The numbers of the last array that still hold `gap`, and those that should.
   std::pair<Index, Index> gaps() const;
@@ -104,6 +105,10 @@ struct Outcome {
 /// allocation, and nothing written beside the view. All ranks bring `random` in the same state.
 Outcome solve_factored(LineSolver& solver, const Problem& problem, const RowSplit& split,
                        Random& random);
+
+/// The same by `solve_once`, which may allocate, and must leave the matrices as they were.
+Outcome solve_once(LineSolver& solver, const Problem& problem, const RowSplit& split,
+                   Random& random);
 
 /// Factors first.
 Outcome solve(LineSolver& solver, const Problem& problem, const RowSplit& split, Random& random);

@@ -29,6 +29,13 @@ class Generator {
   Generator(Random& random, bool toeplitz)
       : random_(random), by_row_(!toeplitz && chance(4) != 0) {}
 
+  // A matrix for each line, of which there are enough for the single pass of `solve_once`.
+  Problem problem_of_own_matrices(Class kind) {
+    by_row_ = by_line_ = by_plane_ = true;
+    fewest_lines_ = 16;
+    return problem(kind);
+  }
+
   Problem problem(Class kind) {
     Problem problem = sizes();
     problem.periodic = chance(3) == 0;
@@ -75,9 +82,13 @@ class Generator {
                                                           {400, 18, 1},
                                                           {2500, 3, 1}}};
     const std::array<Index, 3> limit = limits[chance(std::ssize(limits))];
-    return {.rows = pick(random_, 1, limit[0]),
-            .lines = pick(random_, 1, limit[1]),
-            .planes = pick(random_, 1, limit[2])};
+    Problem problem{.rows = pick(random_, 1, limit[0]),
+                    .lines = pick(random_, 1, limit[1]),
+                    .planes = pick(random_, 1, limit[2])};
+    if (problem.lines * problem.planes >= fewest_lines_) return problem;
+    (problem.lines == 1 && problem.planes > 1 ? problem.planes : problem.lines) += fewest_lines_;
+    problem.rows = std::min<Index>(problem.rows, 600);
+    return problem;
   }
 
   static double hash(Index seed, Index row, Index line, Index plane) {
@@ -156,6 +167,7 @@ class Generator {
   bool by_row_;
   bool by_line_ = chance(2) == 0;
   bool by_plane_ = chance(2) == 0;
+  Index fewest_lines_ = 1;
 };
 
 // LINEWISE_PROPERTY_CASES sets the number of cases for each class, solver and rank count.
@@ -167,15 +179,22 @@ Index case_count() {
 void check(Class kind, double largest_backward_error, double largest_forward_error) {
   on_ranks({1, 2, 3, 4, 5, 6, 7}, [&](MPI_Comm comm) {
     for_each_solver([&](const LineSolverEntry& entry, const LineOptions& options) {
-      for (Index number = 0; number < case_count(); ++number) {
+      // The further cases are for `solve_once`, which hands lines that need checks on to `solve`.
+      const Index further = case_count() / (kind < Class::singular ? 2 : 8);
+      for (Index number = 0; number < case_count() + further; ++number) {
+        const bool once = number >= case_count();
         const Index seed = (number * 8 + size_of(comm)) * 8 + static_cast<Index>(kind);
         Random random(seed);
-        const Problem problem = Generator(random, entry.toeplitz_only).problem(kind);
+        Generator generator(random, entry.toeplitz_only);
+        const Problem problem = once && !entry.toeplitz_only
+                                    ? generator.problem_of_own_matrices(kind)
+                                    : generator.problem(kind);
         SCOPED_TRACE(testing::Message()
                      << "seed " << seed << ": " << problem.rows << " x " << problem.lines << " x "
                      << problem.planes << (problem.periodic ? ", periodic" : ""));
         const RowSplit split = random_split(comm, problem.rows, random);
-        const Outcome outcome = solve(*entry.create(split, options), problem, split, random);
+        const Outcome outcome =
+            (once ? solve_once : solve)(*entry.create(split, options), problem, split, random);
         if (rank_in(comm) != 0) continue;
         EXPECT_LT(outcome.backward_error, largest_backward_error);
         if (problem.rows <= 70) {
@@ -257,16 +276,20 @@ TEST(LineProperty, HighContrast) {
       lower.push_back(new_layer ? -std::pow(10, uniform(random, -4, 4)) : lower.back());
       upper.push_back(drift * lower.back());
     }
-    const Problem problem{.rows = rows,
-                          .lines = 4,
-                          .centre = Centre::row_sum,
-                          .inner = {table(lower), pick(random, 0, 1) == 0 ? 0 : 1e-9, table(upper)},
-                          .periodic = pick(random, 0, 2) == 0};
+    Problem problem{.rows = rows,
+                    .lines = 4,
+                    .centre = Centre::row_sum,
+                    .inner = {table(lower), pick(random, 0, 1) == 0 ? 0 : 1e-9, table(upper)},
+                    .periodic = pick(random, 0, 2) == 0};
     SCOPED_TRACE(testing::Message()
                  << rows << " rows, drift " << drift << ", row sum "
                  << problem.inner.centre.at(0, 0, 0) << ", periodic " << problem.periodic);
     const RowSplit split = random_split(comm, rows, random);
     EXPECT_LT(solve(*make(split), problem, split, random).backward_error, 1e-14);
+    if (pick(random, 0, 1) == 0) return;
+    problem.lines = 16;
+    problem.inner.upper.by_line = true;
+    EXPECT_LT(solve_once(*make(split), problem, split, random).backward_error, 1e-14);
   });
 }
 

@@ -15,12 +15,6 @@
 #include <utility>
 
 namespace linewise::detail {
-namespace {
-
-// The vector lanes run along the lines of a plane, so planes of one line each take their place.
-bool planes_become_lines(const Shape& shape) { return shape.lines == 1 && shape.planes > 1; }
-
-}  // namespace
 
 GuardedSolver::GuardedSolver(RowSplit split, const LineOptions& options,
                              std::unique_ptr<MatrixClass> accepted,
@@ -31,13 +25,14 @@ GuardedSolver::GuardedSolver(RowSplit split, const LineOptions& options,
       make_elimination_(std::move(make_elimination)),
       elimination_(make_elimination_()) {}
 
-void GuardedSolver::factor(const LineMatrices& matrices) {
+void GuardedSolver::factor_part(const LineMatrices& matrices, const WholeBatch& whole) {
   const FloatMode mode;
   shape_.reset();
   diagnostics_ = {};
   untold_failure_ = nullptr;
   matrix_scales_.clear();
-  const Shape shape = accepted_->checked_shape(matrices, split_);
+  Shape shape = accepted_->checked_shape(matrices, split_);
+  shape.whole = whole;
   const Batch batch = local_batch(matrices, shape, split_);
   factor_given(planes_become_lines(shape) ? swap_lines_and_planes(batch) : batch);
   stability_.release();

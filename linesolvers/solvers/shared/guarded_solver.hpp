@@ -21,9 +21,14 @@ class GuardedSolver final : public LineSolver {
   GuardedSolver(RowSplit split, const LineOptions& options, std::unique_ptr<MatrixClass> accepted,
                 EliminationFactory make_elimination);
 
-  void factor(const LineMatrices& matrices) override;
+  void factor(const LineMatrices& matrices) override { factor_part(matrices, {}); }
   void solve(LineView values) override;
   LineDiagnostics diagnostics() const override { return diagnostics_; }
+
+  /// `factor`, for some lines of a larger batch.
+  void factor_part(const LineMatrices& matrices, const WholeBatch& whole);
+  /// Refuses to solve until the next factoring.
+  void forget() { shape_.reset(); }
 
  private:
   void factor_given(const Batch& given);
