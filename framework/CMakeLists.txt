@@ -53,6 +53,7 @@ linewise_add_layer(framework
 target_sources(linewise_framework PRIVATE
   discrete/connections.cpp discrete/floating_parts.cpp discrete/parts.cpp discrete/paths.cpp
   discrete/sparse_operator.cpp methods/defect.cpp methods/media.cpp
+  multigrid/grounded_operator.cpp
   multigrid/aggregation/aggregates.cpp multigrid/aggregation/aggregation.cpp
   multigrid/aggregation/coarsest.cpp multigrid/aggregation/compact_cg.cpp
   multigrid/aggregation/cut.cpp multigrid/aggregation/gathering.cpp multigrid/aggregation/graph.cpp

@@ -81,6 +81,19 @@ class Corners {
 
 }  // namespace
 
+void find_diagonal(const DiscreteOperator& matrix, FieldView diagonal) {
+  for_each_run(diagonal.count, [&](Index j, Index k) {
+    const StencilRun rows = matrix.run(j, k);
+    const std::span<double> run = run_of(diagonal, j, k);
+    std::copy_n(rows.row_sum, run.size(), run.begin());
+    for (const Axis axis : axes_of(matrix.outline().lattice.dimensions)) {
+      for (Index i = 0; i < std::ssize(run); ++i) {
+        run[i] -= rows.lower[axis][i] + rows.upper[axis][i];
+      }
+    }
+  });
+}
+
 LinkRange range_of_links(const DiscreteOperator& matrix) {
   const Counts& count = matrix.distribution().block().count;
   std::array<double, 3> least{HUGE_VAL, 0, HUGE_VAL};  // the second is minus the strongest link

@@ -19,6 +19,9 @@ inline bool has_equation(const StencilRun& rows, const Lattice& lattice, Index i
   return found;
 }
 
+/// The diagonal of the operator, on a packed block.
+void find_diagonal(const DiscreteOperator& matrix, FieldView diagonal);
+
 /// Of the conductances that are not 0.
 struct LinkRange {
   double weakest = 0;

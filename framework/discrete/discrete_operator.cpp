@@ -67,6 +67,34 @@ void add_boundary(const Distribution& distribution, const StencilRun& rows, Inde
   }
 }
 
+// The weights of a separable operator are positive, so its terms tell the signs, unless their
+// reactions have both.
+std::optional<Anchors> anchors_of_terms(const OperatorOutline& outline) {
+  if (!outline.separable || product(outline.lattice.count) == 0) return std::nullopt;
+  const std::span<const Axis> axes = axes_of(outline.lattice.dimensions);
+  Anchors anchors;
+  for (const Axis axis : axes) anchors.add((*outline.separable)[axis].matrix.row_sum, 1);
+  if (anchors.least < 0 && anchors.most > 0) return std::nullopt;
+  for (const Axis axis : axes) {
+    const AxisMatrix& matrix = (*outline.separable)[axis].matrix;
+    if (outline.lattice.periodic[axis]) continue;
+    anchors.add(std::array{matrix.lower.front(), matrix.upper.back()}, -1);
+  }
+  return anchors;
+}
+
+Anchors anchors_of(const DiscreteOperator& matrix) {
+  if (const std::optional<Anchors> known = anchors_of_terms(matrix.outline())) return *known;
+  const Indices& count = matrix.distribution().block().count;
+  Anchors anchors;
+  for_each_run(count, [&](Index j, Index k) {
+    const StencilRun rows = matrix.run(j, k);
+    anchors.add({rows.row_sum, static_cast<std::size_t>(count.first)}, 1);
+    add_boundary(matrix.distribution(), rows, j, k, anchors);
+  });
+  return anchors;
+}
+
 }  // namespace
 
 DiscreteOperator::DiscreteOperator(Distribution distribution, OperatorOutline outline)
@@ -87,13 +115,7 @@ DiscreteOperator::DiscreteOperator(Distribution distribution, OperatorOutline ou
 DiscreteOperator::~DiscreteOperator() = default;
 
 void DiscreteOperator::find_properties() {
-  const Indices& count = distribution_.block().count;
-  Anchors anchors;
-  for_each_run(count, [&](Index j, Index k) {
-    const StencilRun rows = run(j, k);
-    anchors.add({rows.row_sum, static_cast<std::size_t>(count.first)}, 1);
-    add_boundary(distribution_, rows, j, k, anchors);
-  });
+  const Anchors anchors = anchors_of(*this);
   std::array<int, 2> found{anchors.most > 0 ? 1 : 0, anchors.least < 0 ? 1 : 0};
   detail::checkpoint(distribution_.comm());
   MPI_Allreduce(MPI_IN_PLACE, found.data(), 2, MPI_INT, MPI_MAX, distribution_.comm());

@@ -42,6 +42,17 @@ void with_quotients(const DiscreteOperator& matrix, Terms terms, Use use) {
   });
 }
 
+// Calls `use(cell, its share by volume of the sum of the values over its part)`.
+template <class Use>
+void with_mean_density(const DiscreteOperator& matrix, ConstFieldView values, Use use) {
+  with_quotients(
+      matrix,
+      [&](Index cell, double volume) {
+        return std::array<long double, 2>{values.data[cell], volume};
+      },
+      [&](Index cell, double volume, double density) { use(cell, volume * density); });
+}
+
 // Calls `visit(side, the place on it, the place in the block)`.
 template <class Visit>
 void for_each_face(const PerSide<SideValues>& sides, const Indices& count, Visit visit) {
@@ -64,6 +75,9 @@ double largest_over_ranks(MPI_Comm comm, double value) {
 void project_parts(const DiscreteOperator& matrix, FieldView values) {
   double* const v = values.data;
   matrix.parts()->fill_inactive(values, 0);
+  if (!matrix.outline().symmetric) {
+    return with_mean_density(matrix, values, [v](Index cell, double share) { v[cell] -= share; });
+  }
   with_quotients(
       matrix,
       [v](Index cell, double) {
@@ -88,6 +102,24 @@ void remove_part_means(const DiscreteOperator& matrix, FieldView u, std::optiona
       });
 }
 
+// Diffusion evens out a part of n points at a rate of at least about diagonal / n, unless it is
+// thin.
+void turn_into_weak_reaction(const DiscreteOperator& matrix, FieldView diagonal) {
+  constexpr double weakness = 1e-3;
+  double* const d = diagonal.data;
+  for (const Stretch& stretch : matrix.parts()->stretches()) {
+    if (!matrix.parts()->is_floating(stretch.part))
+      std::fill(d + stretch.begin, d + stretch.end, 0);
+  }
+  with_mean_density(matrix, diagonal, [d](Index cell, double share) { d[cell] = share; });
+  const Parts::Tallies points = matrix.parts()->start_tallies();
+  for_each_floating(matrix, points, [](Index, double, auto& tally) { ++tally[0]; });
+  matrix.parts()->combine_tallies(MPI_SUM);
+  for_each_floating(matrix, points, [d](Index cell, double, const auto& tally) {
+    d[cell] *= weakness / static_cast<double>(tally[0]);
+  });
+}
+
 void hide_inactive(const DiscreteOperator& matrix, FieldView u) {
   const std::span<const Stretch> stretches = matrix.parts()->stretches();
   const double own = stretches.empty() ? -HUGE_VAL : u.data[stretches.front().begin];
@@ -109,7 +141,9 @@ Load PartedLoad::balance(Load load) {
   given_ = load.f;
   largest_shift_ = relative_shift_ = 0;
   if (load.sides != nullptr) load.side_range = largest_range_in_a_part(*load.sides, load.holds);
-  if (on_all_ranks(matrix_.distribution().comm(), !needs_change())) return load;
+  given_sides_ = load.sides;
+  is_changed_ = !on_all_ranks(matrix_.distribution().comm(), !needs_change());
+  if (!is_changed_) return load;
   copy(given_, f_.view());
   matrix_.parts()->fill_inactive(f_.view(), 0);
   shift_parts();
@@ -131,9 +165,18 @@ bool PartedLoad::needs_change() const {
   return found;
 }
 
+struct PartedLoad::Shifts {
+  std::array<double, 2> extremes{};
+  std::array<long double, 2> squares{};  // of what is taken, and of what was given
+
+  void add(double shift, long double volume, long double given) {
+    extremes = {std::max(extremes[0], shift), std::max(extremes[1], -shift)};
+    squares = {squares[0] + shift * volume * shift * volume, squares[1] + given * given};
+  }
+};
+
 // The steps are those of `balance_source`.
 void PartedLoad::shift_parts() {
-  MPI_Comm comm = matrix_.distribution().comm();
   double* const f = f_.view().data;
   const double* const given = given_.data;
   using Terms = std::array<long double, 2>;
@@ -147,8 +190,7 @@ void PartedLoad::shift_parts() {
       [=](Index cell, double, double share) {
         f[cell] = std::abs(share) <= 16 * epsilon ? 0 : given[cell];
       });
-  std::array<double, 2> extremes{};
-  std::array<long double, 2> squares{};  // of what is taken, and of what was given
+  Shifts shifts;
   with_quotients(
       matrix_,
       [=](Index cell, double volume) {
@@ -156,9 +198,7 @@ void PartedLoad::shift_parts() {
       },
       [&](Index cell, double volume, double shift) {
         f[cell] = given[cell] - shift * volume;
-        extremes = {std::max(extremes[0], shift), std::max(extremes[1], -shift)};
-        const Terms sizes{shift * volume, given[cell]};
-        squares = {squares[0] + sizes[0] * sizes[0], squares[1] + sizes[1] * sizes[1]};
+        shifts.add(shift, volume, given[cell]);
       });
   // A constant source leaves rounding errors alone, whose solution would be noise.
   with_quotients(
@@ -168,7 +208,27 @@ void PartedLoad::shift_parts() {
       },
       [=](Index cell, double, double left) { f[cell] = left <= 4 * epsilon ? 0 : f[cell]; });
   project_parts(matrix_, f_.view());
+  note(shifts);
+}
 
+void PartedLoad::shift_further(ConstFieldView residual, double factor) {
+  if (!is_changed_) return;
+  double* const f = f_.view().data;
+  with_mean_density(matrix_, residual, [=](Index cell, double share) {
+    if (std::isfinite(share)) f[cell] -= factor * share;
+  });
+  Shifts shifts;
+  for_each_floating(matrix_, matrix_.parts()->start_tallies(),
+                    [&](Index cell, double volume, auto&) {
+                      shifts.add((given_.data[cell] - f[cell]) / volume, volume, given_.data[cell]);
+                    });
+  note(shifts);
+  if (given_sides_ != nullptr) sides_with_new_source(*given_sides_);
+}
+
+void PartedLoad::note(Shifts shifts) {
+  MPI_Comm comm = matrix_.distribution().comm();
+  auto& [extremes, squares] = shifts;
   MPI_Allreduce(MPI_IN_PLACE, extremes.data(), 2, MPI_DOUBLE, MPI_MAX, comm);
   largest_shift_ = extremes[0] >= extremes[1] ? extremes[0] : -extremes[1];
   MPI_Allreduce(MPI_IN_PLACE, squares.data(), 2, MPI_LONG_DOUBLE, MPI_SUM, comm);

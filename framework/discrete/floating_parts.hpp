@@ -7,14 +7,19 @@
 
 namespace linewise::detail {
 
-/// Makes `values` 0 at the inactive points, and their sum 0 on each floating part. That sum is
-/// rounding, and each entry gives up a part in proportion to its size.
+/// Makes `values` 0 at the inactive points, and their sum 0 on each floating part. If the operator
+/// is symmetric that sum is rounding, and each entry gives up a part in proportion to its size; or
+/// else to its volume.
 void project_parts(const DiscreteOperator& matrix, FieldView values);
 
 /// Takes its volume-weighted mean from each floating part. With `low`, u is the sum of the two, and
 /// loses nothing to rounding.
 void remove_part_means(const DiscreteOperator& matrix, FieldView u,
                        std::optional<FieldView> low = {});
+
+/// From the diagonal of the operator, makes a reaction that is 0 on the anchored parts, and too
+/// weak to change more than the constants on a floating one.
+void turn_into_weak_reaction(const DiscreteOperator& matrix, FieldView diagonal);
 
 /// Gives the inactive points the value of an active one, so that they count in no extreme.
 void hide_inactive(const DiscreteOperator& matrix, FieldView u);
@@ -29,6 +34,10 @@ class PartedLoad {
   /// The result is valid until the next call.
   Load balance(Load load);
 
+  /// With convection, the shift of a part is known only once u is. This takes from that load,
+  /// evenly, `factor` times the sum of `residual` over each floating part.
+  void shift_further(ConstFieldView residual, double factor);
+
   /// Of the last load: the shift of largest magnitude; the 2-norm of what all shifts took, over
   /// that of the source of the floating parts; what was taken from one point.
   double largest_shift() const { return largest_shift_; }
@@ -38,13 +47,18 @@ class PartedLoad {
   }
 
  private:
+  struct Shifts;
+
   bool needs_change() const;
+  void note(Shifts shifts);
   void shift_parts();
   const PerSide<SideValues>* sides_with_new_source(const PerSide<SideValues>& sides);
   double largest_range_in_a_part(const PerSide<SideValues>& sides, const Holds& holds) const;
 
   const DiscreteOperator& matrix_;
   ConstFieldView given_;
+  const PerSide<SideValues>* given_sides_ = nullptr;
+  bool is_changed_ = false;
   Field f_;  // its pages stay untouched while no source needs a change
   PerSide<Field> side_sources_;
   PerSide<SideValues> sides_;

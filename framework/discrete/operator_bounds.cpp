@@ -246,12 +246,15 @@ double gain_of(const CrossSections& sections, const DiscreteOperator& matrix) {
 
 // A cross-section with a link of 0 promises nothing. But no point is further from a fixed value, or
 // from the rest of its floating part, than a chain of the weakest link through all points.
+// Under convection the links say little, and it is the search for traps that finds what a method
+// overlooks.
 OperatorBounds bounds_of_parts(const DiscreteOperator& matrix) {
   const LinkRange links = range_of_links(matrix);
   const double points = static_cast<double>(product(matrix.outline().lattice.count));
-  return {.is_m_matrix = !matrix.properties().negative_reaction,
+  const bool is_m_matrix = !matrix.properties().negative_reaction;
+  return {.is_m_matrix = is_m_matrix,
           .gain = (points / links.weakest + 1 / links.least_reaction) * matrix.total_volume(),
-          .contrast = infinity,
+          .contrast = is_m_matrix && !matrix.outline().symmetric ? 1 : infinity,
           .conducting_contrast = links.strongest / links.weakest};
 }
 

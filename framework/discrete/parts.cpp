@@ -47,49 +47,81 @@ bool is_anchor(const DiscreteOperator& matrix, const StencilRun& rows, const Ind
   return found;
 }
 
-// Collective. What this rank finds at the starts of its block, whose parts are numbered from
-// `first_number` on.
-std::vector<Contact> find_contacts(const DiscreteOperator& matrix, const Parts& parts,
-                                   std::int64_t first_number) {
+// Collective. Adds what the rows at one side of this rank's block are linked to. Its parts are
+// numbered from `first_number` on.
+void add_contacts(const DiscreteOperator& matrix, const Parts& parts, std::int64_t first_number,
+                  Side side, std::vector<Contact>& contacts) {
   const Distribution& distribution = matrix.distribution();
   const Counts& count = distribution.block().count;
+  const auto [axis, end] = side;
+  const auto inside = [&](Indices at, End of_block) -> Indices {
+    at[side.axis] = of_block == End::min ? 0 : count[side.axis] - 1;
+    return at;
+  };
   const auto number_at = [&](const Indices& at) -> std::int64_t {
     const Stretch* const stretch = parts.stretch_at(cell_at(count, at));
     return stretch == nullptr ? -1 : first_number + stretch->part;
   };
+  const Neighbours neighbours =
+      find_neighbours(distribution.split(axis), distribution.lattice().periodic[axis]);
+  Box layer{.count = count};
+  layer.count[axis] = std::min<Index>(count[axis], 1);
+  Field own(layer.count);
+  Field beyond(layer.count);
+  for_each_index(neighbours.at(opposite(end)) == MPI_PROC_NULL ? Box{} : layer,
+                 [&](const Indices& at) {
+                   own.view()[at] = static_cast<double>(number_at(inside(at, opposite(end))));
+                 });
+  checkpoint(distribution.comm());
+  if (layer.size() == 0) return;
+  Layers layers;
+  layers.sent[opposite(end)] = own.view();
+  layers.received[end] = beyond.view();
+  LayerExchange messages({});
+  messages.start(distribution.process_grid().along(axis), neighbours, layers);
+  messages.finish();
+  if (neighbours.at(end) == MPI_PROC_NULL) return;
+  for_each_run(layer.count, [&](Index j, Index k) {
+    const Indices first = inside({0, j, k}, end);
+    const StencilRun rows = matrix.run(first.second, first.third);
+    const double* const links = (end == End::min ? rows.lower : rows.upper)[axis] + first.first;
+    for (Index i = 0; i < layer.count.first; ++i) {
+      if (links[i] == 0) continue;
+      const Contact contact{number_at(inside({i, j, k}, end)),
+                            static_cast<std::int64_t>(beyond.view()(i, j, k))};
+      if (std::ranges::min(contact) >= 0) contacts.push_back(contact);
+    }
+  });
+}
+
+// Collective. With convection a link may be 0 one way alone, so both ends are looked at.
+std::vector<Contact> find_contacts(const DiscreteOperator& matrix, const Parts& parts,
+                                   std::int64_t first_number) {
   std::vector<Contact> contacts;
-  for (const Axis axis : axes_of(distribution.lattice().dimensions)) {
-    const Neighbours neighbours =
-        find_neighbours(distribution.split(axis), distribution.lattice().periodic[axis]);
-    Box layer{.count = count};
-    layer.count[axis] = std::min<Index>(count[axis], 1);
-    Field last(layer.count);
-    Field before(layer.count);
-    for_each_index(neighbours.after == MPI_PROC_NULL ? Box{} : layer, [&](const Indices& at) {
-      Indices inside = at;
-      inside[axis] = count[axis] - 1;
-      last.view()[at] = static_cast<double>(number_at(inside));
-    });
-    checkpoint(distribution.comm());
-    if (layer.size() == 0) continue;
-    LayerExchange messages({});
-    messages.start(
-        distribution.process_grid().along(axis), neighbours,
-        {.sent = {ConstFieldView{}, last.view()}, .received = {before.view(), FieldView{}}});
-    messages.finish();
-    if (neighbours.before == MPI_PROC_NULL) continue;
-    for_each_run(layer.count, [&](Index j, Index k) {
-      const double* const links = matrix.run(j, k).lower[axis];
-      for (Index i = 0; i < layer.count.first; ++i) {
-        if (links[i] == 0) continue;
-        contacts.push_back(
-            {number_at({i, j, k}), static_cast<std::int64_t>(before.view()(i, j, k))});
-      }
-    });
+  for (const Axis axis : axes_of(matrix.outline().lattice.dimensions)) {
+    add_contacts(matrix, parts, first_number, {axis, End::min}, contacts);
+    if (matrix.outline().symmetric) continue;
+    add_contacts(matrix, parts, first_number, {axis, End::max}, contacts);
   }
   std::ranges::sort(contacts);
   contacts.erase(std::unique(contacts.begin(), contacts.end()), contacts.end());
   return contacts;
+}
+
+// Joins each point to those after it to which its row is linked.
+void join_forward(const DiscreteOperator& matrix, DisjointSets& sets) {
+  const Counts& count = matrix.distribution().block().count;
+  const Indices stride{1, count.first, count.first * count.second};
+  for_each_run(count, [&](Index j, Index k) {
+    const StencilRun rows = matrix.run(j, k);
+    for (const Axis axis : axes_of(matrix.outline().lattice.dimensions)) {
+      for (Indices at{0, j, k}; at.first < count.first; ++at.first) {
+        if (at[axis] + 1 == count[axis] || rows.upper[axis][at.first] == 0) continue;
+        const Index cell = cell_at(count, at);
+        sets.join(static_cast<Cell>(cell), static_cast<Cell>(cell + stride[axis]));
+      }
+    }
+  });
 }
 
 // Collective. The contacts of all ranks.
@@ -110,7 +142,7 @@ std::vector<Contact> gather_contacts(const Communicator& all, const std::vector<
 }  // namespace
 
 std::shared_ptr<const Parts> Parts::find(const DiscreteOperator& matrix) {
-  if (matrix.outline().separable || !matrix.outline().symmetric) return nullptr;
+  if (matrix.outline().separable) return nullptr;
   MPI_Comm comm = matrix.distribution().comm();
   const bool is_whole = !has_cut(matrix);
   checkpoint(comm);
@@ -122,7 +154,9 @@ std::shared_ptr<const Parts> Parts::find(const DiscreteOperator& matrix) {
   parts->label_block(matrix);
   parts->join_blocks(matrix);
   parts->count();
-  return parts;
+  const bool is_loose = parts->inactive_points_ > 0 ||
+                        parts->floating_parts_ > (matrix.properties().singular ? 1 : 0);
+  return matrix.outline().symmetric || is_loose ? parts : nullptr;
 }
 
 // The parts as they are within the block. Here a stretch ends at each link along it that is 0.
@@ -137,7 +171,8 @@ void Parts::label_block(const DiscreteOperator& matrix) {
     for (Indices at{0, j, k}; at.first < count.first; ++at.first) {
       if (!has_equation(rows, matrix.outline().lattice, at.first)) continue;
       const Cell cell = static_cast<Cell>(cell_at(count, at));
-      const bool continues = at.first > 0 && rows.lower.first[at.first] != 0;
+      const bool continues = at.first > 0 && rows.lower.first[at.first] != 0 &&
+                             !stretches_.empty() && stretches_.back().end == cell;
       if (!continues) stretches_.push_back({cell, cell, 0});
       stretches_.back().end = cell + 1;
       sets.join(stretches_.back().begin, cell);
@@ -150,15 +185,26 @@ void Parts::label_block(const DiscreteOperator& matrix) {
       if (!is_known && is_anchor(matrix, rows, at)) anchored_stretches.push_back(stretch);
     }
   });
-  std::vector<Cell> first_cells;  // of each part
+  if (!matrix.outline().symmetric) join_forward(matrix, sets);
+  number_parts(sets);
+  for (const Cell stretch : anchored_stretches) is_anchored_[stretches_[stretch].part] = 1;
+}
+
+// In the order of their first cells.
+void Parts::number_parts(DisjointSets& sets) {
+  std::vector<Cell> first_cells;
   for (Stretch& stretch : stretches_) {
-    const Cell first = sets.find(stretch.begin);
-    if (first == stretch.begin) first_cells.push_back(first);
-    stretch.part =
-        static_cast<Cell>(std::ranges::lower_bound(first_cells, first) - first_cells.begin());
+    stretch.part = sets.find(stretch.begin);
+    if (first_cells.empty() || first_cells.back() != stretch.part)
+      first_cells.push_back(stretch.part);
+  }
+  std::ranges::sort(first_cells);
+  first_cells.erase(std::unique(first_cells.begin(), first_cells.end()), first_cells.end());
+  for (Stretch& stretch : stretches_) {
+    stretch.part = static_cast<Cell>(std::ranges::lower_bound(first_cells, stretch.part) -
+                                     first_cells.begin());
   }
   is_anchored_.resize(first_cells.size());
-  for (const Cell stretch : anchored_stretches) is_anchored_[stretches_[stretch].part] = 1;
 }
 
 // Every rank joins the parts that touch a side of any block, so all number them alike.
@@ -216,6 +262,14 @@ const Stretch* Parts::stretch_at(Index cell) const {
   const std::vector<Stretch>::const_iterator found = std::ranges::upper_bound(
       stretches_, cell, {}, [](const Stretch& stretch) -> Index { return stretch.end; });
   return found != stretches_.end() && found->begin <= cell ? &*found : nullptr;
+}
+
+void Parts::keep_anchored(FieldView values) const {
+  fill_inactive(values, 0);
+  for (const Stretch& stretch : stretches_) {
+    if (is_floating(stretch.part))
+      std::fill(values.data + stretch.begin, values.data + stretch.end, 0);
+  }
 }
 
 void Parts::fill_inactive(FieldView values, double value) const {

@@ -1,4 +1,4 @@
-// The connected parts of a symmetric operator in which some links are 0.
+// The connected parts of an operator in which some links are 0.
 //
 // A point with no equation is inactive, and belongs to no part. A part that touches no fixed value
 // and has no reaction is floating: a singular problem of its own.
@@ -13,6 +13,8 @@
 
 namespace linewise::detail {
 
+class DisjointSets;
+
 /// Consecutive points of one run that lie in one part. A cell is a place in the packed block.
 struct Stretch {
   std::int32_t begin = 0;
@@ -26,7 +28,8 @@ class Parts {
   /// Two numbers for each part that this rank knows. They serve one operation at a time.
   using Tallies = std::span<std::array<long double, 2>>;
 
-  /// Collective, in the scope of `in_step`. Null unless a link between two points is 0.
+  /// Collective, in the scope of `in_step`. Null unless a link between two points is 0; and for an
+  /// operator that is not symmetric, unless that leaves inactive points or parts that float.
   static std::shared_ptr<const Parts> find(const DiscreteOperator& matrix);
 
   /// Over all ranks.
@@ -53,6 +56,9 @@ class Parts {
 
   void fill_inactive(FieldView values, double value) const;
 
+  /// Makes `values` 0 at the inactive points and on the floating parts.
+  void keep_anchored(FieldView values) const;
+
   /// The tallies, with `value` in each entry.
   Tallies start_tallies(long double value = 0) const;
 
@@ -61,6 +67,7 @@ class Parts {
 
  private:
   void label_block(const DiscreteOperator& matrix);
+  void number_parts(DisjointSets& sets);
   void join_blocks(const DiscreteOperator& matrix);
   void count();
 

@@ -118,8 +118,11 @@ HWY_INLINE bool find_links_at(Tag tag, const FaceRun& faces, std::size_t i, doub
   const auto needs_mean = hn::AndNot(hn::Eq(back, forth), hn::Gt(k, zero));
   if (!hn::AllFalse(tag, needs_mean)) {
     const auto one = hn::Set(tag, 1.0);
-    const auto before = hn::LoadU(tag, faces.back_reach + i);
-    const auto after = hn::LoadU(tag, faces.forth_reach + i);
+    const auto reach = [&](const double* first) HWY_ATTR {
+      return faces.has_one_reach ? hn::Set(tag, *first) : hn::LoadU(tag, first + i);
+    };
+    const auto before = reach(faces.back_reach);
+    const auto after = reach(faces.forth_reach);
     const auto resistance = hn::Add(hn::Div(before, hn::IfThenElse(needs_mean, back, one)),
                                     hn::Div(after, hn::IfThenElse(needs_mean, forth, one)));
     k = hn::IfThenElse(needs_mean, hn::Div(hn::Add(before, after), resistance), k);

@@ -39,6 +39,7 @@ struct FaceRun {
   const double* forth = nullptr;
   const double* back_reach = nullptr;  ///< their distances from the face
   const double* forth_reach = nullptr;
+  bool has_one_reach = false;     ///< whether the first of each stands for all
   const double* along = nullptr;  ///< area over distance is `across` times each of these
   double across = 0;
 };

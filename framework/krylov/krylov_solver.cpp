@@ -202,7 +202,7 @@ const History& KrylovSolver::solve(const DiscreteOperator& matrix, Preconditione
 
 void KrylovSolver::by_cycles(const DiscreteOperator& matrix, Preconditioner& preconditioner,
                              ConstFieldView f, FieldView u) {
-  if (matrix.properties().singular && !matrix.outline().symmetric) {
+  if (matrix.properties().floating_parts > 0 && !matrix.outline().symmetric) {
     throw InputError("solver.krylov",
                      "cycles alone cannot find the source shift of a singular problem with "
                      "convection; use gmres, bicgstab or auto");

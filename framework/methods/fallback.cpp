@@ -13,7 +13,7 @@ namespace {
 const SolverOptions defaults;
 
 bool serves(const std::string& method, const Attempt& attempt, const SolverOptions& asked) {
-  if (needs_aggregation(attempt.matrix)) return false;
+  if (has_loose_parts(attempt.matrix)) return false;
   const ProcessGrid& ranks = attempt.matrix.distribution().process_grid();
   SolverOptions options = asked;
   options.method = method;

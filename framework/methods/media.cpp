@@ -31,7 +31,7 @@ void require_fit_for_aggregation(const OperatorOutline& outline, const SolverOpt
   }
 }
 
-bool needs_aggregation(const DiscreteOperator& matrix) {
+bool has_loose_parts(const DiscreteOperator& matrix) {
   const OperatorProperties& found = matrix.properties();
   return found.inactive_points > 0 || found.floating_parts > (found.singular ? 1 : 0);
 }
@@ -43,7 +43,7 @@ bool is_open_to_aggregation(const DiscreteOperator& matrix, const SolverOptions&
 
 SolverOptions suited_to_medium(const DiscreteOperator& matrix, SolverOptions options) {
   if (!may_aggregate(matrix.outline(), options)) return options;
-  if (needs_aggregation(matrix) ||
+  if (has_loose_parts(matrix) ||
       (is_open_to_aggregation(matrix, options) && take_census(matrix).is_mixed())) {
     options.coarsening = aggregation_name;
   }
@@ -71,8 +71,10 @@ void require_suited_to_medium(const DiscreteOperator& matrix, const MethodChoice
     throw InputError("equation.conductivity",
                      "it is 0 everywhere, so no point has an equation; some must be positive");
   }
-  if (choice.coarsening == aggregation_name || !needs_aggregation(matrix)) return;
   const bool is_multigrid = choice.method == "multigrid";
+  const bool takes_them =
+      choice.coarsening == aggregation_name || (is_multigrid && !matrix.outline().symmetric);
+  if (takes_them || !has_loose_parts(matrix)) return;
   throw InputError(
       is_multigrid ? "solver.coarsening" : "solver.method",
       fmt::format("{} cannot run: regions, or a conductivity of 0, leave {}; use {}",

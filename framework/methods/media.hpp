@@ -16,8 +16,9 @@ bool may_aggregate(const OperatorOutline& outline, const SolverOptions& options)
 /// Throws InputError if `options` name aggregation together with what it cannot do.
 void require_fit_for_aggregation(const OperatorOutline& outline, const SolverOptions& options);
 
-/// Whether the operator has inactive points or floating parts, which nothing else can take.
-bool needs_aggregation(const DiscreteOperator& matrix);
+/// Whether the operator has inactive points or floating parts. Only multigrid takes those: by
+/// aggregation if the operator is symmetric, and otherwise by semicoarsening.
+bool has_loose_parts(const DiscreteOperator& matrix);
 
 /// Whether "auto" may stand for aggregation: the operator is definite, and the caller's `options`
 /// name no part that it lacks.
@@ -32,8 +33,7 @@ SolverOptions suited_to_medium(const Census& census, SolverOptions options);
 /// The coarsening that the method `multigrid` starts with.
 std::string first_coarsening(const OperatorOutline& outline, const SolverOptions& options);
 
-/// Throws InputError, with the reason, if the operator needs aggregation and that is not the
-/// choice.
+/// Throws InputError, with the reason, if the choice cannot take the operator's loose parts.
 void require_suited_to_medium(const DiscreteOperator& matrix, const MethodChoice& choice);
 
 }  // namespace linewise::detail

@@ -21,6 +21,9 @@ constexpr double epsilon = std::numeric_limits<double>::epsilon();
 constexpr double deepest_first_call = 1e-13;
 constexpr double deepest_correction = 1e-10;
 
+// Beyond this residual, over f, a start from zero takes no more iterations than a guess.
+constexpr double largest_guess_residual = 100;
+
 // Beyond this contrast, the rounding of the good conductors can hide the bad ones from any probe.
 constexpr double resolved_contrast = 1e12;
 
@@ -91,9 +94,9 @@ class Refinement::Solve {
 
   Ending run(Start start, bool has_solution) {
     // A guess would only make more work for a direct method.
-    const bool is_warm = start == Start::previous && !direct_;
+    const bool is_warm = start == Start::previous && !direct_ && !has_only_a_shift();
     if (is_warm) check();
-    if (is_warm && std::isfinite(norms_.relative) && balance_.totals(Total::f_squares) > 0) {
+    if (is_warm && is_worth_keeping()) {
       result_.residual_history.push_back(norms_.relative);
       watch_.note(balance_, HUGE_VAL);
       if (is_right()) return end(status_of(figures(), tolerance()));
@@ -126,6 +129,19 @@ class Refinement::Solve {
                              error_goal(tolerance()));
   }
   bool errors_meet_goal() const { return figures().worst_error() <= error_goal(tolerance()); }
+
+  // With convection a guess would shift an f of 0, and the residual be measured against that alone.
+  bool has_only_a_shift() const {
+    return !matrix_.outline().symmetric && matrix_.properties().floating_parts > 0 &&
+           norms_of(comm(), load_.f).max() == 0;
+  }
+
+  // The tolerance is relative to f. Where a jump has moved, a good guess can leave a residual far
+  // above f, whose digits cost more iterations than it saves.
+  bool is_worth_keeping() const {
+    return std::isfinite(norms_.relative) && balance_.totals(Total::f_squares) > 0 &&
+           (norms_.relative < largest_guess_residual || norms_.backward < tolerance());
+  }
 
   // With a low part, the residual can meet the tolerance where that of the rounded u cannot.
   bool residual_is_done() const {
@@ -295,6 +311,11 @@ class Refinement::Solve {
     remove_part_means(matrix_, u_,
                       owner_.has_low_ ? std::optional(owner_.low_.view()) : std::nullopt);
     hide_inactive(matrix_, u_);
+    if (matrix_.outline().symmetric || matrix_.properties().floating_parts == 0) return;
+    fill_defect([](const Indices&, const RowBalance& row) { return row.significant(); });
+    owner_.parted_->shift_further(owner_.defect_.lay_out(u_), 1 / defect_scale());
+    owner_.defect_.put_away(u_);
+    result_.source_shift = owner_.parted_->largest_shift();
   }
 
   void check() {
@@ -348,15 +369,21 @@ class Refinement::Solve {
   void probe() {
     if (std::exchange(probed_, true)) return;
     const Stopwatch watch(result_.seconds.verify);
+    double of_traps = 0;
     if (std::optional<Residence>& residence = owner_.residence_) {
       residence->measure(method_, owner_.goal_.max_iterations, owner_.defect_.lay_out(u_));
-      errors_.solution = std::fmin(errors_.solution, residence->bound(load_, solution()));
-      if (residence->is_long() || errors_meet_goal()) return;
+      const double bound = residence->bound(load_, solution());
+      if (matrix_.properties().floating_parts == 0) {
+        errors_.solution = std::fmin(errors_.solution, bound);
+        if (residence->is_long() || errors_meet_goal()) return;
+      }
+      if (residence->is_long()) of_traps = bound;
     }
     fill_probe();
     solve_for_defect(
         {estimator_.probe_tolerance(), owner_.goal_.max_iterations},
         [&](FieldView change, const History& history) { heed_probe(change, history); });
+    errors_.solution = std::max(errors_.solution, of_traps);
   }
 
   void heed_probe(FieldView change, const History& history) {

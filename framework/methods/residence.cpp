@@ -1,5 +1,7 @@
+#include <linewise/framework/discrete/connections.hpp>
 #include <linewise/framework/discrete/norms.hpp>
 #include <linewise/framework/discrete/operator_bounds.hpp>
+#include <linewise/framework/discrete/parts.hpp>
 #include <linewise/framework/methods/residence.hpp>
 
 #include <algorithm>
@@ -19,17 +21,8 @@ Residence::Residence(const DiscreteOperator& matrix, BalanceSurvey& survey)
 
 void Residence::update() {
   forget();
-  const FieldView diagonal = diagonal_.view();
-  for_each_run(diagonal.count, [&](Index j, Index k) {
-    const StencilRun rows = matrix_.run(j, k);
-    const std::span<double> run = run_of(diagonal, j, k);
-    std::copy_n(rows.row_sum, run.size(), run.begin());
-    for (const Axis axis : axes_of(matrix_.outline().lattice.dimensions)) {
-      for (Index i = 0; i < std::ssize(run); ++i) {
-        run[i] -= rows.lower[axis][i] + rows.upper[axis][i];
-      }
-    }
-  });
+  find_diagonal(matrix_, diagonal_.view());
+  if (matrix_.parts() != nullptr) matrix_.parts()->keep_anchored(diagonal_.view());
 }
 
 // max(|r| / D), with what rounding may hide of the residual r.
@@ -37,6 +30,7 @@ double Residence::largest_share(const Load& load, const TwoParts& u) const {
   double largest = 0;
   const auto visit = [&](Index j, Index k, std::span<const RowBalance> rows) {
     for (Index i = 0; i < std::ssize(rows); ++i) {
+      if (matrix_.parts() != nullptr && diagonal_.view()(i, j, k) == 0) continue;
       const double share =
           (std::abs(rows[i].residual) + rows[i].rounding) / diagonal_.view()(i, j, k);
       largest = std::isnan(share) ? HUGE_VAL : std::max(largest, share);

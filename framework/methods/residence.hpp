@@ -35,7 +35,7 @@ class Residence {
   /// Whether the method has failed to find w.
   bool is_endless() const { return steps_ && std::isinf(*steps_); }
 
-  /// After `measure`: the most by which `u` can be off.
+  /// After `measure`: the most by which `u` can be off, but in a floating part, where no walk ends.
   double bound(const Load& load, const TwoParts& u) const;
 
  private:

@@ -3,6 +3,7 @@
 #include <linewise/framework/methods/fallback.hpp>
 #include <linewise/framework/methods/media.hpp>
 #include <linewise/framework/multigrid/aggregation/aggregation.hpp>
+#include <linewise/framework/multigrid/grounded_operator.hpp>
 #include <linewise/framework/multigrid/plan.hpp>
 #include <linewise/framework/multigrid/preconditioner.hpp>
 
@@ -26,7 +27,13 @@ class Multigrid final : public Method {
 
   void set_up() override {
     cycle_.reset();
-    workspace_.renew([&] { cycle_ = std::make_unique<CyclePreconditioner>(*matrix_, workspace_); });
+    workspace_.renew([&] {
+      if (has_loose_parts(*matrix_)) {
+        cycle_ = std::make_unique<CyclePreconditioner>(GroundedOperator(*matrix_), workspace_);
+      } else {
+        cycle_ = std::make_unique<CyclePreconditioner>(*matrix_, workspace_);
+      }
+    });
   }
 
   bool update() override {

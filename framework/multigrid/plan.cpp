@@ -65,8 +65,8 @@ double bytes_per_unknown(int dimensions, const OperatorOutline& outline,
                          std::string_view coarsening) {
   if (coarsening == aggregation_name) return dimensions == 2 ? 120 : 135;
   if (coarsening == full_coarsening) return outline.separable ? 40 : 50;
-  if (dimensions == 2) return outline.symmetric ? 140 : 220;
-  return outline.symmetric ? 200 : 500;
+  if (dimensions == 2) return outline.symmetric ? 130 : 220;
+  return outline.symmetric ? 220 : 500;
 }
 
 }  // namespace

@@ -67,10 +67,12 @@ std::variant<MethodPlan, Refusal> plan(const OperatorOutline& outline, const Ran
   return result;
 }
 
+using Eigenvalues = PerAxis<std::vector<double>>;
+
 // Of the axes that are transformed.
 struct Bases {
   Transforms transforms;
-  PerAxis<std::vector<double>> eigenvalues = {.third = {0}};  // in 2D, that of the one harmonic
+  Eigenvalues eigenvalues = {.third = {0}};  // in 2D, that of the one harmonic
 };
 
 Bases bases_of(const ReductionDesign& design, MPI_Comm comm) {
@@ -90,12 +92,45 @@ Bases bases_of(const ReductionDesign& design, MPI_Comm comm) {
   return bases;
 }
 
+// For an operator that `plan` has accepted.
+ReductionDesign design_of(const DiscreteOperator& matrix) {
+  const ProcessGrid& ranks = matrix.distribution().process_grid();
+  return std::get<std::vector<ReductionDesign>>(
+             reduction_designs(matrix.outline(), {ranks.communicator().size(), ranks.shape()}))
+      .front();
+}
+
+// Those of `next`, if it has the harmonics of `first`, whose eigenvalues are given. A shift that
+// all but cancels one would leave it too few digits.
+std::optional<Eigenvalues> eigenvalues_for(const ReductionDesign& next,
+                                           const ReductionDesign& first, Eigenvalues eigenvalues) {
+  if (next.treatment != first.treatment) return std::nullopt;
+  for (const Stage& stage : first.route.stages) {
+    const Axis axis = stage.axis;
+    if (first.treatment[axis] == Treatment::fast_transform) {
+      const UniformAxis& uniform = next.axes->transformed[axis].uniform;
+      if (!uniform.has_harmonics_of(first.axes->transformed[axis].uniform)) return std::nullopt;
+      eigenvalues[axis] = uniform.eigenvalues();
+      continue;
+    }
+    const std::optional<double> shift =
+        next.axes->symmetric[axis].shift_from(first.axes->symmetric[axis]);
+    if (!shift) return std::nullopt;
+    for (double& eigenvalue : eigenvalues[axis]) {
+      eigenvalue += *shift;
+      if (100 * std::abs(eigenvalue) < std::abs(*shift)) return std::nullopt;
+    }
+  }
+  return eigenvalues;
+}
+
 class CyclicReduction final : public HarmonicMethod {
  public:
   CyclicReduction(const MethodSetting& setting, const ReductionDesign& design, Bases bases)
       : HarmonicMethod(setting.matrix, design.route, std::move(bases.transforms)),
         design_(design),
-        eigenvalues_(std::move(bases.eigenvalues)),
+        first_eigenvalues_(std::move(bases.eigenvalues)),
+        eigenvalues_(first_eigenvalues_),
         family_(lines_of(matrix().outline(), design)) {
     if (is_empty()) return;
     const Axis last = design.route.stages.back().axis;
@@ -119,6 +154,20 @@ class CyclicReduction final : public HarmonicMethod {
     if (lines_) set_up_lines(*lines_, eigenvalues_);
   }
 
+  // The transforms and the transposes stay, and the lines are factored again. A reduction has its
+  // ranges chosen for the lines, and starts anew.
+  bool update() override {
+    if (!lines_ || !matrix().outline().symmetric) return false;
+    const ReductionDesign next = design_of(matrix());
+    const LineFamily family = lines_of(matrix().outline(), next);
+    std::optional<Eigenvalues> eigenvalues = eigenvalues_for(next, design_, first_eigenvalues_);
+    if (!eigenvalues || family.is_toeplitz() != family_.is_toeplitz()) return false;
+    family_ = family;  // a copy keeps the storage, into which `lines_` points
+    eigenvalues_ = std::move(*eigenvalues);
+    set_up();
+    return true;
+  }
+
   std::string remark() const override {
     const PerAxis<std::string>& names = matrix().outline().axis_names;
     std::string text;
@@ -140,17 +189,15 @@ class CyclicReduction final : public HarmonicMethod {
   }
 
   ReductionDesign design_;
-  PerAxis<std::vector<double>> eigenvalues_;
+  Eigenvalues first_eigenvalues_;  // those of `design_`
+  Eigenvalues eigenvalues_;
   LineFamily family_;
   std::optional<BlockReduction> reduction_;
   std::optional<AxisLines> lines_;  // if no axis is reduced
 };
 
 std::unique_ptr<Method> create(const MethodSetting& setting) {
-  const ProcessGrid& ranks = setting.matrix->distribution().process_grid();
-  const std::variant<std::vector<ReductionDesign>, Refusal> designs =
-      reduction_designs(setting.matrix->outline(), {ranks.communicator().size(), ranks.shape()});
-  return make_cyclic_reduction(setting, std::get<std::vector<ReductionDesign>>(designs).front());
+  return make_cyclic_reduction(setting, design_of(*setting.matrix));
 }
 
 }  // namespace

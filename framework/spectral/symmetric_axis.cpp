@@ -46,6 +46,18 @@ bool SymmetricAxis::is_mirrored() const {
   return count() > 1;
 }
 
+std::optional<double> SymmetricAxis::shift_from(const SymmetricAxis& other) const {
+  if (link != other.link || mass != other.mass || row_scale != other.row_scale) return std::nullopt;
+  const Index middle = count() / 2;
+  const double shift = (ground[middle] - other.ground[middle]) / mass[middle];
+  for (Index i = 0; i < count(); ++i) {
+    const double rounding = 16 * std::numeric_limits<double>::epsilon() *
+                            (std::abs(ground[i]) + std::abs(other.ground[i]));
+    if (std::abs(ground[i] - other.ground[i] - shift * mass[i]) > rounding) return std::nullopt;
+  }
+  return shift;
+}
+
 // An odd vector is 0 in a middle row, and halfway along a link that joins two images.
 SymmetricAxis SymmetricAxis::half(Parity parity) const {
   const bool has_middle_row = count() % 2 == 1;

@@ -5,6 +5,7 @@
 #include <linewise/framework/discrete/outline.hpp>
 #include <linewise/framework/transforms/uniform_axis.hpp>
 
+#include <optional>
 #include <span>
 #include <string>
 #include <variant>
@@ -32,6 +33,9 @@ struct SymmetricAxis {
 
   /// Whether it reads the same from either end, to within rounding.
   bool is_mirrored() const;
+
+  /// The s for which this T is that of `other` plus s M, to within rounding, if there is one.
+  std::optional<double> shift_from(const SymmetricAxis& other) const;
 
   /// The first half of a mirrored axis, for the eigenvectors of one parity. A middle row belongs to
   /// the even half, at half its weight.

@@ -15,10 +15,11 @@ Box grown_to(const Box& box, const Indices& at);
 /// `box`, with the single index `position` along `axis`.
 Box layer_of(Box box, Axis axis, Index position);
 
-/// `at`, moved by `step` along `axis`.
-inline Indices moved(Indices at, Axis axis, Index step) {
-  at[axis] += step;
-  return at;
+/// `at`, moved by `step` along `axis`. Written so, the indices stay in registers.
+inline Indices moved(const Indices& at, Axis axis, Index step) {
+  return {at.first + (axis == Axis::first ? step : 0),
+          at.second + (axis == Axis::second ? step : 0),
+          at.third + (axis == Axis::third ? step : 0)};
 }
 
 /// A view of `box`, addressed by global indices.

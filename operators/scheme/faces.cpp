@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <utility>
 
 namespace linewise::detail {
 namespace {
@@ -96,7 +95,6 @@ Faces::Faces(const Scheme& scheme, Axis axis, const Box& points, Strictness stri
       axis_(axis),
       points_(points),
       strictness_(strictness),
-      least_conductivity_(scheme.has_velocity() ? std::numeric_limits<double>::denorm_min() : 0),
       conductivity_(conductivities(scheme, axis, points, windows)) {
   const Quantity& velocity = scheme.velocity[axis];
   if (!velocity.is(0)) {
@@ -133,8 +131,7 @@ double Faces::sampled_conductivity(const Indices& at) const {
   const double k = (*conductivity_)[at];
   if (is_allowed(k)) return k;
   return refuse(scheme_.conductivity[axis_], k, at,
-                k == 0 ? "with a velocity, a conductivity must be positive"
-                       : "a conductivity must be finite, and positive or 0");
+                "a conductivity must be finite, and positive or 0");
 }
 
 // In the vertex layout, the mean by area over the cells that the face cuts through.
@@ -294,27 +291,24 @@ bool Faces::fill_links(const Box& faces, const PlacedView& links) const {
   const Mesh& mesh = scheme_.mesh;
   const Index count = faces.count.first;
   std::vector<double> along(count);
-  std::vector<double> back_reach(count);
-  std::vector<double> forth_reach(count);
   for (Index i = 0; i < count; ++i) {
     along[i] = mesh.link_factor(axis_, Axis::first, faces.begin.first + i);
   }
+  std::vector<double> back_reach(faces.count[axis_]);
+  std::vector<double> forth_reach(faces.count[axis_]);
+  for (Index n = 0; n < faces.count[axis_]; ++n) {
+    back_reach[n] = mesh[axis_].reach(faces.begin[axis_] + n, End::min);
+    forth_reach[n] = mesh[axis_].reach(faces.begin[axis_] + n, End::max);
+  }
   const ConstPlacedView samples = conductivity_->view();
   const Index step = mesh.grid().layout() == Layout::cell ? -1 : 0;
-  std::optional<Index> reached;  // the face to which the first distances belong
   bool is_sound = true;
   for_each_index(layer_of(faces, Axis::first, faces.begin.first), [&](const Indices& start) {
-    if (std::exchange(reached, start[axis_]) != start[axis_]) {
-      for (Index i = 0; i < count; ++i) {
-        const Index face = start[axis_] + (axis_ == Axis::first ? i : 0);
-        back_reach[i] = mesh[axis_].reach(face, End::min);
-        forth_reach[i] = mesh[axis_].reach(face, End::max);
-      }
-    }
     const FaceRun run{.back = &samples[moved(start, axis_, step)],
                       .forth = &samples[start],
-                      .back_reach = back_reach.data(),
-                      .forth_reach = forth_reach.data(),
+                      .back_reach = &back_reach[start[axis_] - faces.begin[axis_]],
+                      .forth_reach = &forth_reach[start[axis_] - faces.begin[axis_]],
+                      .has_one_reach = axis_ != Axis::first,
                       .along = along.data(),
                       .across = mesh.link_factor(axis_, Axis::second, start.second) *
                                 mesh.link_factor(axis_, Axis::third, start.third)};

@@ -79,7 +79,7 @@ class Faces {
   double refuse(const Quantity& quantity, double value, const Indices& at,
                 std::string_view rule) const;
   double finite(const Quantity& quantity, const Patch& samples, const Indices& at) const;
-  bool is_allowed(double k) const { return k >= least_conductivity_ && std::isfinite(k); }
+  static bool is_allowed(double k) { return k >= 0 && std::isfinite(k); }
   double sampled_conductivity(const Indices& at) const;
   double conductivity(const Indices& face) const;
   double vertex_conductivity(const Indices& face) const;
@@ -91,7 +91,6 @@ class Faces {
   Axis axis_;
   Box points_;
   Strictness strictness_;
-  double least_conductivity_;
   std::shared_ptr<const Patch> conductivity_;
   std::shared_ptr<const Patch> velocity_;  // null if it is 0
   std::array<Patch, 2> a_;                 // by End

@@ -82,6 +82,10 @@ SchemeCoefficients Scheme::coefficients_of(const Equation& equation,
       found.side_conductivity[{axis, end}].emplace(k, "", mesh.sites_just_inside({axis, end}));
     }
     const Values& v = given.velocity[order.outward(axis)];
+    if (found.conductivity[axis].is(0) && !(v.constant() != nullptr && *v.constant() == 0)) {
+      found.conductivity[axis].refuse(
+          0, {}, "with a velocity it must be positive, since no flow crosses where it is 0");
+    }
     found.velocity[axis] = {v, "equation.velocity" + component,
                             v.array() == nullptr ? mesh.face_sites(axis) : mesh.point_sites()};
   }

@@ -58,6 +58,7 @@ RightHandSide::RightHandSide(const Scheme& scheme, const LocalDomain& domain, co
          {&data.gain, &data.weight, &data.value, &data.low, &data.own_source, &data.bare_source}) {
       if (next.size() > 0) *patch = Patch(next);
     }
+    data.reaction = scheme.reaction.sample(data.source.box());
     find_gains(side);
     if (next.size() == 0) return;
     side_values_[side] = {data.value.view().values, data.low.view().values,
@@ -68,7 +69,6 @@ RightHandSide::RightHandSide(const Scheme& scheme, const LocalDomain& domain, co
 
 void RightHandSide::find_gains(Side side) {
   SideData& data = sides_[side];
-  data.reaction = scheme_.reaction.sample(data.source.box());
   if (data.gain.box().size() == 0) return;
   const Faces faces(scheme_, side.axis, data.gain.box());
   for_each_index(data.gain.box(), [&](const Indices& at) {
@@ -77,14 +77,15 @@ void RightHandSide::find_gains(Side side) {
   });
 }
 
-void RightHandSide::update(const Parts* parts) {
+void RightHandSide::update(const Parts* parts, bool has_new_links) {
   inactive_ = {parts, domain_.unknowns};
   if (bodies_) {
     bodies_->update();
     bodies_->restore_bare_source(rhs_.view());
   }
   for_each_side([&](Side side) {
-    find_gains(side);
+    sides_[side].reaction = scheme_.reaction.sample(sides_[side].source.box());
+    if (has_new_links) find_gains(side);
     if (!sides_[side].is_zero) copy_overlap(sides_[side].bare_source.view(), rhs_.view());
   });
   sum_flows();
@@ -124,6 +125,7 @@ void RightHandSide::sample_datum(Side side) {
   for_each_index(datum.box, [&](const Indices& at) {
     const double a = condition.kind == SideKind::fixed ? divisor[at] : 1;
     if (contains(used, at) && !scheme_.is_in_body(at)) {
+      if (condition.kind != SideKind::fixed && inactive_(at)) return;  // as free as the source
       if (a == 0) condition.a.refuse(a, at, "where b is 0, a must not be");
       datum[at] = condition.value.finite(datum[at], at) / condition.a.finite(a, at);
     } else {

@@ -32,7 +32,8 @@ class RightHandSide {
   void require_finite(const ConstPlacedView& source) const;
 
   /// Follows the coefficients of the scheme, which have changed, and keeps the loaded data.
-  void update(const Parts* parts);
+  /// Without `has_new_links`, only the reaction has.
+  void update(const Parts* parts, bool has_new_links);
 
   /// Whether it is, at all of this rank's active points.
   bool is_finite() const;

@@ -4,8 +4,9 @@
 #include <linewise/operators/solver/state.hpp>
 #include <linewise/operators/structure/outline.hpp>
 
-#include <array>
 #include <limits>
+#include <optional>
+#include <utility>
 
 namespace linewise {
 namespace {
@@ -50,10 +51,10 @@ void for_each_change(const NewCoefficients& changes, const detail::Mesh& mesh, E
   });
 }
 
-// The ranks would wait for each other if one exchanged a block that another has not got.
-void require_alike(const NewCoefficients& changes, MPI_Comm comm) {
+// A number for which coefficients are given, and which of them as blocks.
+Index kinds_of(const NewCoefficients& changes) {
   const PerAxis<NewValues>* const of_axes = std::get_if<1>(&changes.conductivity);
-  int kinds = of_axes != nullptr ? 1 : 0;
+  Index kinds = of_axes != nullptr ? 1 : 0;
   const auto note = [&](const NewValues& values) {
     kinds = 3 * kinds + (values.is_empty() ? 0 : values.block() != nullptr ? 1 : 2);
   };
@@ -62,18 +63,29 @@ void require_alike(const NewCoefficients& changes, MPI_Comm comm) {
     note(changes.velocity[axis]);
     note(of_axes != nullptr ? (*of_axes)[axis] : std::get<NewValues>(changes.conductivity));
   }
-  std::array<int, 2> extremes{kinds, -kinds};
-  MPI_Allreduce(MPI_IN_PLACE, extremes.data(), 2, MPI_INT, MPI_MAX, comm);
-  if (extremes[0] == -extremes[1]) return;
-  throw InputError("equation",
-                   "the ranks update different coefficients; all must give the same, "
-                   "and a rank with no points gives an empty block");
+  return kinds;
+}
+
+using ConstantLinks = PerAxis<std::pair<double, double>>;
+
+// The conductivities and the velocities, if all are numbers.
+std::optional<ConstantLinks> constant_links(const detail::Scheme& scheme) {
+  ConstantLinks numbers;
+  for (const Axis axis : axes_of(scheme.dimensions())) {
+    const double* const k = scheme.conductivity[axis].values().constant();
+    const double* const v = scheme.velocity[axis].values().constant();
+    if (k == nullptr || v == nullptr) return std::nullopt;
+    numbers[axis] = {*k, *v};
+  }
+  return numbers;
 }
 
 }  // namespace
 
 void EllipticSolver::State::take(const NewCoefficients& changes) {
-  require_alike(changes, comm());
+  detail::require_alike(comm(), {kinds_of(changes)}, "equation",
+                        "the ranks update different coefficients; all must give the same, and a "
+                        "rank with no points gives an empty block");
   if (!own_blocks) own_blocks.emplace(scheme->mesh, domain);
   own_blocks->forget_views();
   Equation next;
@@ -116,13 +128,16 @@ void EllipticSolver::update(const NewCoefficients& changes) {
   detail::in_step(state.domain.distribution.process_grid().communicator(), [&] {
     {
       const detail::Stopwatch watch(state.discretise_seconds);
+      const std::optional<ConstantLinks> links = constant_links(*state.scheme);
       state.take(changes);
+      const bool has_new_links = after_refusal || !links || links != constant_links(*state.scheme);
       state.is_solved = false;
       const OperatorOutline outline = state.find_outline(after_refusal);
       if (!detail::refill(*state.scheme, state.domain, outline, *state.matrix)) {
         state.matrix = detail::assemble(*state.scheme, state.domain, outline);
       }
-      collectively(state.comm(), [&] { state.right_hand_side->update(state.matrix->parts()); });
+      collectively(state.comm(),
+                   [&] { state.right_hand_side->update(state.matrix->parts(), has_new_links); });
       // The source was free to be NaN at points that may now be active.
       if (had_inactive && state.is_loaded) {
         state.is_loaded = detail::on_all_ranks(state.comm(), state.right_hand_side->is_finite());

@@ -73,13 +73,45 @@ double weight_at(const Scheme& scheme, const SeparableTerm& term, Axis axis, con
 
 Couplings row_of(const AxisMatrix& matrix, Index i) { return {matrix.lower[i], matrix.upper[i]}; }
 
-bool couplings_fit(const Scheme& scheme, const SeparableTerm& term, Axis axis, const Box& tile) {
-  const Faces faces(scheme, axis, tile);
+bool couplings_fit(const Scheme& scheme, const SeparableTerm& term, Axis axis, const Box& tile,
+                   FaceWindows& samples) {
+  const Faces faces(scheme, axis, tile, Strictness::strict, &samples);
   return for_all(tile, [&](const Indices& at) {
     const double weight = weight_at(scheme, term, axis, at);
     return weight > 0 &&
            agree(faces.row(at), row_of(term.matrix, unknown(scheme, at, axis)), weight);
   });
+}
+
+// Collective. An axis whose couplings are not those of `form`. The axes that need the same rows are
+// compared together, so that they share their samples.
+std::optional<Axis> misfit_axis(const Scheme& scheme, const RowSurvey& survey,
+                                const SeparableForm& form) {
+  const std::span<const Axis> axes = axes_of(scheme.dimensions());
+  PerAxis<bool> is_done;
+  for (const Axis leader : axes) {
+    if (is_done[leader]) continue;
+    const Box rows = survey.rows_for_couplings(leader);
+    const auto goes_along = [&](Axis axis) {
+      return survey.rows_for_couplings(axis).count == rows.count;
+    };
+    int misfit = static_cast<int>(Axis::third);
+    const bool fits = survey.holds(rows, [&](const Box& tile) {
+      FaceWindows samples(scheme, axes.back());
+      return std::ranges::all_of(axes, [&](Axis axis) {
+        if (!goes_along(axis) || couplings_fit(scheme, form[axis], axis, tile, samples))
+          return true;
+        misfit = static_cast<int>(axis);
+        return false;
+      });
+    });
+    if (!fits) {
+      MPI_Allreduce(MPI_IN_PLACE, &misfit, 1, MPI_INT, MPI_MIN, survey.comm());
+      return static_cast<Axis>(misfit);
+    }
+    for (const Axis axis : axes) is_done[axis] = is_done[axis] || goes_along(axis);
+  }
+  return std::nullopt;
 }
 
 // Deals the reaction to the row sums of the terms: all that it can to `carrier`, and what is left
@@ -159,12 +191,8 @@ bool has_cut_fibre(const Scheme& scheme) {
 // Empty if `form` is the operator.
 std::string why_not_separable(const Scheme& scheme, const RowSurvey& survey,
                               const SeparableForm& form) {
-  for (const Axis axis : axes_of(scheme.dimensions())) {
-    if (survey.holds(survey.rows_for_couplings(axis), [&](const Box& tile) {
-          return couplings_fit(scheme, form[axis], axis, tile);
-        })) {
-      continue;
-    }
+  if (const std::optional<Axis> misfit = misfit_axis(scheme, survey, form)) {
+    const Axis axis = *misfit;
     for (const End end : both_ends) {
       if (scheme.sides[{axis, end}].b.values().array() == nullptr) continue;
       return fmt::format("the kind of condition changes along a side of {}",
@@ -185,8 +213,10 @@ std::string why_not_separable(const Scheme& scheme, const RowSurvey& survey,
   return fits ? "" : "the reaction does not split into one term for each axis";
 }
 
-// Whether every plane of rows across the third axis is a multiple of one plane.
-bool is_extruded(const Scheme& scheme, const RowSurvey& survey, const FittedTerm& along) {
+// Whether every plane of rows across the third axis is a multiple of one plane. In a separable
+// operator, one fibre tells.
+bool is_extruded(const Scheme& scheme, const RowSurvey& survey, const FittedTerm& along,
+                 bool is_separable) {
   constexpr Axis z = Axis::third;
   const auto model_of = [&](Indices at) -> Indices {
     return {at.first, at.second, along.strongest};
@@ -195,7 +225,8 @@ bool is_extruded(const Scheme& scheme, const RowSurvey& survey, const FittedTerm
     return scheme.mesh[z].volume(at.third) / scheme.mesh[z].volume(along.strongest);
   };
   const auto holds = [&](const Box& rows, const RowSurvey::Claim& claim) -> bool {
-    return rows.count[z] == 1 || survey.holds(rows, claim);
+    return rows.count[z] == 1 ||
+           survey.holds(is_separable ? fibre(scheme, z, rows.begin) : rows, claim);
   };
   const AxisMatrix& matrix = along.term.matrix;
   const double unit = magnitude(row_of(matrix, along.strongest - scheme.unknowns.begin[z]));
@@ -259,7 +290,8 @@ OperatorOutline find_outline(MPI_Comm comm, const Scheme& scheme, Index max_rows
   }
   outline.why_not_separable = why_not_separable(scheme, survey, form);
   if (outline.why_not_separable.empty()) outline.separable = std::move(form);
-  if (scheme.dimensions() == 3 && is_extruded(scheme, survey, fitted.third) &&
+  if (scheme.dimensions() == 3 &&
+      is_extruded(scheme, survey, fitted.third, outline.separable.has_value()) &&
       (outline.separable || is_linked(scheme, survey))) {
     outline.extrusion = fitted.third.term.matrix;
   }

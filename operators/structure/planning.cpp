@@ -122,22 +122,21 @@ PlannedScheme best_scheme(MPI_Comm comm, const Problem& problem, const SolverOpt
 
 }  // namespace
 
+void require_alike(MPI_Comm comm, const Indices& numbers, const char* subject, const char* reason) {
+  std::array<Index, 6> largest{numbers.first,  numbers.second,  numbers.third,
+                               -numbers.first, -numbers.second, -numbers.third};
+  MPI_Allreduce(MPI_IN_PLACE, largest.data(), 6, MPI_INT64_T, MPI_MAX, comm);
+  for (std::size_t n = 0; n < 3; ++n) {
+    if (largest[n] != -largest[n + 3]) throw InputError(subject, reason);
+  }
+}
+
 void require_alike(MPI_Comm comm, const Grid& grid, const ProcessShape& shape) {
-  const Indices points = grid.points();
-  const std::array<Index, 6> own{points.first, points.second, points.third,
-                                 shape.first,  shape.second,  shape.third};
-  std::array<Index, 6> first = own;
-  MPI_Bcast(first.data(), 6, MPI_INT64_T, 0, comm);
-  collectively(comm, [&] {
-    if (own == first) return;
-    if (Indices{first[0], first[1], first[2]} != points) {
-      throw InputError(
-          "grid",
-          "the ranks give different grids; each must describe the whole grid, not its own block");
-    }
-    throw InputError("solver.process_grid",
-                     "the ranks give different ones; all must give the same");
-  });
+  require_alike(
+      comm, grid.points(), "grid",
+      "the ranks give different grids; each must describe the whole grid, not its own block");
+  require_alike(comm, {shape.first, shape.second, shape.third}, "solver.process_grid",
+                "the ranks give different ones; all must give the same");
 }
 
 PlannedScheme plan_scheme(const Communicator& all, const Problem& problem,

@@ -34,8 +34,11 @@ std::unique_ptr<T> make_collectively(MPI_Comm comm, const Arguments&... argument
   return made;
 }
 
-/// Collective. Throws InputError if the ranks differ in these: they would wait for each other for
-/// ever.
+/// Collective. Throws InputError if the ranks differ in the numbers: they would wait for each other
+/// for ever.
+void require_alike(MPI_Comm comm, const Indices& numbers, const char* subject, const char* reason);
+
+/// The same for the grid and the process grid.
 void require_alike(MPI_Comm comm, const Grid& grid, const ProcessShape& shape);
 
 }  // namespace linewise::detail

@@ -15,6 +15,8 @@ class RowSurvey {
   RowSurvey(MPI_Comm comm, const Scheme& scheme, Index max_rows,
             Index tile_points = Tiles::max_points);
 
+  MPI_Comm comm() const { return comm_; }
+
   /// Whether some coefficient can be read only around a rank's block, so that no claim can be
   /// tried.
   bool is_blind() const { return blind_; }

@@ -148,7 +148,7 @@ class Network {
     const Real peclet =
         problem_.velocity ? sample((*problem_.velocity)[axis], face) * resistance : 0;
     const auto bernoulli = [](Real x) { return x == 0 ? 1 : x / std::expm1(x); };
-    if (number(at) == number(next)) return;
+    if (number(at) == number(next) || std::isinf(resistance)) return;
     link_[number(at)][number(next)] += area(at, axis, face[axis]) / resistance * bernoulli(peclet);
     link_[number(next)][number(at)] += area(at, axis, face[axis]) / resistance * bernoulli(-peclet);
   }

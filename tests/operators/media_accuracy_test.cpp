@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <cstdlib>
+#include <numbers>
 #include <sstream>
 
 #include "operators/exact_solution.hpp"
@@ -28,7 +29,7 @@ class RandomMedium {
     weak = pick({0.0, 0.0, 0.0, 1e-3, 1e-6, 1e-11, 1e-20});
     const double share = pick({0.3, 0.6, 0.6, 0.8});
     const double blocked = weak == 0 ? 0 : pick({0.0, 0.2});
-    const double unit = pick({1.0, 1.0, 1e-15, 1e9});
+    const double unit = unit_ = pick({1.0, 1.0, 1e-15, 1e9});
     problem.conductivity = on_voxels([&](double drawn) {
       return unit * (drawn < share ? 1 + drawn : drawn < 1 - blocked ? weak : 0);
     });
@@ -43,6 +44,23 @@ class RandomMedium {
                 << blocked << ", reacting " << reacting << ", source " << mean << " +- " << spread
                 << ", offset " << offset_ << ", unit " << unit << ", vertices "
                 << (problem.layout == Layout::vertex);
+  }
+
+  // Cells of a flow that crosses no side, with Peclet numbers of a few over the whole grid.
+  void add_flow() {
+    const double speed = unit_ * pick({0.3, 3.0, 10.0});
+    problem.velocity.emplace();
+    for (const Axis axis : all_axes) {
+      const std::size_t own = static_cast<std::size_t>(axis);
+      const std::size_t next = (own + 1) % problem.axes.size();
+      (*problem.velocity)[axis] = [=, axes = problem.axes](double x, double y, double z) {
+        if (own >= axes.size()) return 0.0;
+        const std::array<double, 3> place{x, y, z};
+        return speed / axes[own].to * std::sin(std::numbers::pi * place[own] / axes[own].to) *
+               std::cos(std::numbers::pi * place[next] / axes[next].to);
+      };
+    }
+    description << ", speed " << speed / unit_;
   }
 
   ProcessShape process_grid(int ranks) {
@@ -93,6 +111,7 @@ class RandomMedium {
 
   std::mt19937 generator_;
   double offset_ = 0;
+  double unit_ = 1;
 };
 
 // Infinite unless the two are NaN at the same points.
@@ -105,12 +124,16 @@ double error_of(const std::vector<double>& u, const ExactSolution& exact) {
   return largest == 0 ? 0 : static_cast<double>(largest / exact.range);
 }
 
-void expect_honest(MPI_Comm comm, unsigned seed) {
+void expect_honest(MPI_Comm comm, unsigned seed, bool has_flow = false) {
   RandomMedium medium(seed);
+  if (has_flow && medium.weak != 0) return;
+  if (has_flow) medium.add_flow();
   SCOPED_TRACE("seed " + std::to_string(seed) + ": " + medium.description.str());
   const ExactSolution exact = exact_solution(medium.problem);
   Problem problem = medium.problem.for_library();
-  EllipticSolver solver(comm, problem, {.method = "multigrid", .coarsening = "aggregation"},
+  if (has_flow && medium.problem.axes.size() == 2) problem.equation.velocity->third = 0.0;
+  EllipticSolver solver(comm, problem,
+                        {.method = "multigrid", .coarsening = has_flow ? "auto" : "aggregation"},
                         {medium.process_grid(size_of(comm))});
   if (medium.has_guess)
     solver.set_initial_guess([](double x, double y) { return 5 + std::sin(x * y); });
@@ -124,6 +147,8 @@ void expect_honest(MPI_Comm comm, unsigned seed) {
   EXPECT_TRUE(error <= 1e-4 || raises_alarm) << error;
   const PerSide<double> flux = solver.boundary_flux();
   detail::for_each_side([&](Side side) {
+    // The exact flux through fixed points leaves out the convection in their half volumes.
+    if (has_flow && medium.problem.layout == Layout::vertex) return;
     EXPECT_GE(result.flux_error_estimate[side], std::abs(flux[side] - exact.flux[side]) / 10);
   });
   if (medium.weak == 0 || medium.weak > 1e-16) {
@@ -133,18 +158,22 @@ void expect_honest(MPI_Comm comm, unsigned seed) {
   }
 }
 
-TEST(MediaAccuracy, NoEstimateIsTooLowAndNoAlarmIsFalse) {
+void expect_all_honest(bool has_flow) {
   const char* const wanted = std::getenv("LINEWISE_PROPERTY_CASES");
   const unsigned cases = wanted != nullptr ? static_cast<unsigned>(std::atoi(wanted)) : 200;
   unsigned first = 0;
   for (const int ranks : {1, 2, 4, 6}) {
     const unsigned count = ranks == 1 ? cases : cases / 10;
     on_ranks({ranks}, [&](MPI_Comm comm) {
-      for (unsigned seed = first; seed < first + count; ++seed) expect_honest(comm, seed);
+      for (unsigned seed = first; seed < first + count; ++seed) expect_honest(comm, seed, has_flow);
     });
     first += count;
   }
 }
+
+TEST(MediaAccuracy, NoEstimateIsTooLowAndNoAlarmIsFalse) { expect_all_honest(false); }
+
+TEST(MediaAccuracy, TheSameHoldsWithAFlowAroundWhatDoesNotConduct) { expect_all_honest(true); }
 
 // Nothing flows in these: only inactive points get a given flux, or a guess decays in a part.
 TEST(MediaAccuracy, NoFlowIsNoAlarm) {

@@ -177,6 +177,64 @@ TEST(Media, InactivePointsAreNaNAndAFloatingPartHasItsOwnShift) {
   });
 }
 
+// With u = 1 at the inlet and 0 at the outlet of a straight channel, the fitted scheme is exact.
+TEST(Media, AFlowPassesBetweenWallsThatDoNotConduct) {
+  on_ranks({1, 4}, [](MPI_Comm comm) {
+    for (const double speed : {5.0, 1e5}) {
+      const auto is_open = [](double y) { return y > 0.25 && y < 0.75; };
+      const Problem problem{
+          Grid({{.cells = 48}, {.cells = 40}}, Layout::cell),
+          {.operator_name = "convection-diffusion",
+           .conductivity = [=](double, double y) { return is_open(y) ? 1.0 : 0.0; },
+           .velocity = PerAxis<Values>{speed, 0.0}},
+          {.all = Flux{},
+           .sides = {.min = {Dirichlet{[=](double, double y) { return is_open(y) ? 1.0 : NAN; }}},
+                     .max = {Dirichlet{}}}}};
+      EllipticSolver solver(comm, problem);
+      const Result& result = solver.solve();
+      EXPECT_EQ(result.status, Status::converged);
+      EXPECT_EQ(result.inactive_points, 48 * 20);
+      EXPECT_EQ(result.floating_parts, 0);
+      const auto exact = [=](double x, double y) -> double {
+        return is_open(y) ? std::expm1(speed * (x - 1)) / std::expm1(-speed) : NAN;
+      };
+      EXPECT_LT(solver.error_against(exact).max, 1e-6);
+      EXPECT_TRUE(std::isnan(gather(comm, solver, problem.grid).front()));
+    }
+  });
+}
+
+TEST(Media, ALinkFromACellToItselfIsNoEquation) {
+  const Problem problem{
+      Grid({{.cells = 7}, {.cells = 1}}, Layout::cell),
+      {.operator_name = "diffusion",
+       .conductivity =
+           [](double x, double) { return std::abs(std::abs(7 * x - 3.5) - 1) < 0.1 ? 0.0 : 1.0; }},
+      {.axes = {Dirichlet{1.0}, Periodic{}}}};
+  EllipticSolver solver(MPI_COMM_SELF, problem);
+  const Result& result = solver.solve();
+  EXPECT_EQ(result.inactive_points, 3);
+  EXPECT_EQ(result.floating_parts, 0);
+}
+
+// 16 bytes a cell, and 150 to 200 more for each that conducts.
+TEST(Media, ThePlanCountsOnlyWhatConducts) {
+  on_ranks({2}, [](MPI_Comm comm) {
+    const Problem problem{
+        Grid({{.cells = 500}, {.cells = 500}, {.cells = 500}}, Layout::cell),
+        {.operator_name = "diffusion",
+         .conductivity =
+             [](double x, double y, double) {
+               return std::fmod(25 * x, 1) < 0.5 && std::fmod(25 * y, 1) < 0.6 ? 1.0 : 0.0;
+             }},
+        {Dirichlet{}}};
+    const Plan planned = plan(comm, problem, {}, {2});
+    EXPECT_EQ(planned.choice.coarsening, "aggregation");
+    EXPECT_GT(planned.bytes, 125e6 * (16 + 0.3 * 150));
+    EXPECT_LT(planned.bytes, 125e6 * (16 + 0.3 * 200));
+  });
+}
+
 TEST(Media, AWallThatStopsAllFlowRaisesNoAlarm) {
   on_ranks({1, 3}, [](MPI_Comm comm) {
     // The layers would separate but for their 0, and the speckle is alike in all planes.
@@ -207,12 +265,14 @@ TEST(Media, WhatCannotTakeAConductivityOfZeroSaysWhy) {
       if (method != "multigrid") expect_refusal({.method = method}, {"solver.method", "multigrid"});
     }
     expect_refusal({.method = "separation"}, {"conductivity is 0"});
-    expect_refusal({.method = "banded-lu"}, {"conductivity is 0"});
+    expect_refusal({.method = "banded-lu"}, {"conductivity of 0"});
     expect_refusal({.coarsening = "semicoarsening"},
-                   {"solver.coarsening", "conductivity is 0", "aggregation"});
+                   {"solver.coarsening", "conductivity of 0", "aggregation"});
     expect_refusal({.smoother = "jacobi"}, {"solver.smoother", "conductivity of 0"});
     problem.equation.operator_name = "convection-diffusion";
     problem.equation.velocity = PerAxis<Values>{1.0, 0.0};
+    expect_refusal({.method = "banded-lu"}, {"conductivity of 0"});
+    problem.equation.conductivity = Values(0.0);
     expect_refusal({}, {"equation.conductivity", "with a velocity"});
     problem.equation.conductivity = Values([](double x, double y) { return 1 + x * y; });
     expect_refusal({.coarsening = "aggregation"}, {"solver.coarsening", "symmetric"});

@@ -56,7 +56,7 @@ Network<Real> coarse_network(const FinePoints<Real>& points, const LevelGrid& gr
   kernels.row_sums(points, grid.block.count, scratch);
   coarse.row_sum = table_of(scratch, grid, storage);
   for (const Axis axis : axes_of(grid.lattice.dimensions)) {
-    scratch.clear();
+    scratch.clear_ghosts();
     Counts count = grid.block.count;
     if (grid.is_boundary({axis, End::max})) ++count[axis];
     if (axis == points.halving.axis) {

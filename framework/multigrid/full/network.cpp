@@ -25,7 +25,7 @@ Network<Real> Network<Real>::from(const Rows& rows, double scale, const LevelGri
   for_each_run(count, [&](Index j, Index k) { load(rows(j, k).row_sum, scale, {0, j, k}); });
   network.row_sum = table_of(scratch, grid, storage);
   for (const Axis axis : axes_of(grid.lattice.dimensions)) {
-    scratch.clear();
+    scratch.clear_ghosts();
     for_each_run(count, [&](Index j, Index k) {
       const StencilRun run = rows(j, k);
       Indices at{0, j, k};

@@ -44,6 +44,18 @@ void ParityField<Real>::clear() const {
 }
 
 template <class Real>
+void ParityField<Real>::clear_ghosts() const {
+  const Box& padded = layout_.padded();
+  for (const Axis axis : axes_of(padded.begin.third < 0 ? 3 : 2)) {
+    for (const Index ghost : {Index{-1}, padded.end(axis) - 1}) {
+      for_each_half_run(layer_at(padded, axis, ghost), [&](const Indices& at, Index length) {
+        std::fill_n(address(at), length, Real{0});
+      });
+    }
+  }
+}
+
+template <class Real>
 void ParityField<Real>::exchange(const LevelGrid& grid, Axis axis) const {
   if (!grid.has_neighbours(axis)) return;
   const Index count = grid.block.count[axis];

@@ -70,6 +70,7 @@ class ParityField {
 
   /// Zeros, in the ghosts too.
   void clear() const;
+  void clear_ghosts() const;
 
   /// Collective. Renews the ghosts along one axis, or along all, corners included.
   void exchange(const LevelGrid& grid, Axis axis) const;

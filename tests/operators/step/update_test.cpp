@@ -142,15 +142,94 @@ TEST(Update, FollowsPointsThatStopConductingAndStartAgain) {
         {.all = Flux{}, .sides = {.min = {Dirichlet{1.0}}, .max = {Dirichlet{}}}}};
     EllipticSolver solver(comm, problem, tight);
     for (const double open : {1.0, 0.9, 0.25, 0.5, 1.0}) {
+      const std::weak_ptr<Method> before = solver.linear_solver().method();
       solver.update({.conductivity = [open](double x, double y) {
         return y > open ? 0 : x < 0.5 ? 4.0 : 1.0;
       }});
       const Result& result = solver.solve(Start::previous);
       EXPECT_TRUE(result.converged());
+      if (open < 0.9) {
+        EXPECT_FALSE(before.expired());
+      }
       EXPECT_EQ(result.inactive_points, std::lround(320 * (1 - open)));
       EXPECT_NEAR(solver.boundary_flux().min.first, open / (0.5 / 4 + 0.5), 1e-9);
     }
   });
+}
+
+// The solver starts with few links, so it stores only those. They fill several slabs.
+TEST(Update, FollowsAMediumThatMostlyDoesNotConduct) {
+  on_ranks({1, 2}, [](MPI_Comm comm) {
+    const auto channel = [](double open) {
+      return [open](double, double y, double z) { return y > open || z < 0.25 ? 0 : 1.0; };
+    };
+    const Problem problem{
+        Grid({{.cells = 64}, {.cells = 64}, {.cells = 40}}, Layout::cell),
+        {.operator_name = "diffusion", .conductivity = channel(0.25)},
+        {.all = Flux{}, .sides = {.min = {Dirichlet{1.0}}, .max = {Dirichlet{}}}}};
+    EllipticSolver solver(comm, problem);
+    const std::weak_ptr<Method> first = solver.linear_solver().method();
+    for (const double open : {0.5, 0.125}) {
+      solver.update({.conductivity = channel(open)});
+      EXPECT_TRUE(solver.solve(Start::previous).converged());
+      EXPECT_NEAR(solver.boundary_flux().min.first, 0.75 * open, 1e-6);
+    }
+    EXPECT_FALSE(first.expired());
+  });
+}
+
+TEST(Update, ANewReactionKeepsTheMethodsThatTransform) {
+  on_ranks({1, 4}, [](MPI_Comm comm) {
+    const GridAxis stretched{.cells = 9, .map = [](double t) { return t * (1 + t) / 2; }};
+    for (const char* const method : {"cyclic-reduction", "fourier-multigrid"}) {
+      const GridAxis uniform{.cells = 8};
+      const bool is_direct = method[0] == 'c';
+      Problem problem{
+          Grid({is_direct ? uniform : stretched, stretched, is_direct ? stretched : uniform},
+               Layout::cell),
+          {.operator_name = "helmholtz", .source = edge, .reaction = 3.0},
+          {Dirichlet{edge}}};
+      EllipticSolver solver(comm, problem, {.method = method, .tolerance = tight.tolerance});
+      const std::weak_ptr<Method> before = solver.linear_solver().method();
+      problem.equation.reaction = 70.0;
+      solver.update({.reaction = 70.0});
+      EXPECT_FALSE(before.expired()) << method;
+      expect_as_new(comm, solver, problem);
+    }
+  });
+}
+
+TEST(Update, AGuessThatAMovedJumpHasSpoiltCostsNoIterations) {
+  on_ranks({2}, [](MPI_Comm comm) {
+    const auto disc = [](double centre) {
+      return
+          [centre](double x, double y) { return std::hypot(x - centre, y - 0.4) < 0.25 ? 1e4 : 1; };
+    };
+    const Problem problem{Grid({{.cells = 128}, {.cells = 128}}, Layout::cell),
+                          {.operator_name = "diffusion", .source = 1.0, .conductivity = disc(0.5)},
+                          {Dirichlet{}}};
+    EllipticSolver solver(comm, problem);
+    solver.solve();
+    solver.update({.conductivity = disc(0.53)});
+    const int warm = solver.solve(Start::previous).iterations;
+    EXPECT_LE(warm, solver.solve().iterations);
+  });
+}
+
+TEST(Update, SamplesASeparableConductivityLittleMoreThanOnce) {
+  const Index n = 64;
+  Index samples = 0;
+  const auto product = [&](double x, double y, double z) {
+    ++samples;
+    return (1 + x) * (1 + y) * (1 + z);
+  };
+  const EllipticSolver solver(MPI_COMM_SELF,
+                              {Grid({{.cells = n}, {.cells = n}, {.cells = n}}, Layout::cell),
+                               {.operator_name = "diffusion", .conductivity = product},
+                               {Flux{}}});
+  EXPECT_TRUE(solver.linear_solver().choice().plan.direct);
+  // The tiles of the survey overlap, and each side looks again at the two layers next to it.
+  EXPECT_LT(samples, 1.3 * n * n * n);
 }
 
 TEST(Update, FollowsAMediumThatIsMixedAtTheScaleOfItsCells) {
