@@ -196,6 +196,8 @@ void BalanceSurvey::add_holds(std::span<const Hold> holds, const TwoParts& u, In
   std::copy_n(run.rows.row_sum, run.count, row_sum);
   std::copy_n(run.source, run.count, source);
   for (const Hold& hold : own) {
+    // Its row may be inactive or floating, and then has another source.
+    if (hold.link == 0) continue;
     const Index i = hold.cell - first;
     const double flow = -hold.link * drop_to(hold, u);
     row_sum[i] = hold.row_sum;

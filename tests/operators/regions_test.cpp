@@ -160,6 +160,17 @@ TEST(Regions, AConstantSolutionRaisesNoAlarm) {
   });
 }
 
+TEST(Regions, MayTouchWhatDoesNotConduct) {
+  on_ranks({2}, [](MPI_Comm comm) {
+    Problem problem = slab(Layout::cell, 0.25, 0, 0);
+    problem.equation.source = 1.0;
+    problem.equation.conductivity = Values([](double, double y) { return y < 0.6; });
+    EllipticSolver solver(comm, problem);
+    EXPECT_EQ(solver.solve().status, Status::converged);
+    EXPECT_NEAR(solver.region_flux()[0], -0.6 * 0.75 / 2, 1e-6);
+  });
+}
+
 TEST(Regions, ConvectionIsFittedOnACutLink) {
   on_ranks({2}, [](MPI_Comm comm) {
     for (const double v : {9.0, -9.0}) {
