@@ -1,5 +1,7 @@
 linewise_add_gtest(NAME file_reading RANKS 1 SOURCES reading_test.cpp LIBRARIES linewise::drivers)
 linewise_add_gtest(NAME file_writing RANKS 6 SOURCES writing_test.cpp LIBRARIES linewise::drivers)
+# Open MPI has ROMIO beside its own MPI-IO, and most other MPIs have only that.
+set_property(TEST file_writing APPEND PROPERTY ENVIRONMENT OMPI_MCA_io=^ompio)
 
 # The first Python on the path need not be the one that the system's packages serve.
 if(NOT LINEWISE_TEST_PYTHON)

@@ -263,10 +263,23 @@ class TheirFiles(Case):
             "many.h5@outside": table,
             "many.h5@unwritten": np.full(3, 7),
             "ring.h5@theta_lines": THETA,
+            "many.h5@virtual": table,
+            "many.h5@no_file": "'gone.h5'",
+            "many.h5@no_dataset": "'deep/gone'",
+            "many.h5@nested": "'gone.h5'",
         }
         with h5py.File(FOLDER / "many.h5", "w") as file:
             file["text"] = ["a", "b"]
             file["outside"] = h5py.ExternalLink("one.h5", "deep/down/k")
+            for name, source in {
+                "virtual": ("one.h5", "deep/down/k"),
+                "no_file": ("gone.h5", "k"),
+                "no_dataset": ("one.h5", "deep/gone"),
+                "nested": (".", "no_file"),
+            }.items():
+                layout = h5py.VirtualLayout(table.shape, "f8")
+                layout[...] = h5py.VirtualSource(*source, shape=table.shape)
+                file.create_virtual_dataset(name, layout)
             file.create_dataset("unwritten", (3,), "f8", fillvalue=7)
             for array, compression in itertools.product(self.arrays(), [None, "gzip"]):
                 name = f"a{len(expected)}"

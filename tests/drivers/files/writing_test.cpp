@@ -13,8 +13,20 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <random>
+
 #include "samples.hpp"
 #include "scratch.hpp"
+
+namespace {
+int error_of_flock = 0;
+}
+
+// Stands in for the system's, also within HDF5, to play a file system that has no locks.
+extern "C" int flock(int /*file*/, int /*operation*/) noexcept {
+  errno = error_of_flock;
+  return error_of_flock == 0 ? 0 : -1;
+}
 
 namespace linewise::test {
 namespace {
@@ -41,6 +53,61 @@ void expect_sample_values(const fs::path& path, const DistributedSolution& solut
                  [&](const Indices& at) { wrong += mine[at] != solution.values[at] ? 1 : 0; });
   EXPECT_EQ(wrong, 0);
 }
+
+TEST(StagedFile, GivesEachPageOneWriterAndLosesNoByte) {
+  constexpr Index page = PageWriters::page_bytes;
+  on_ranks({1, 6}, [](MPI_Comm comm) {
+    const Scratch scratch(comm);
+    std::mt19937 generator(0);
+    StagedFile file(comm, scratch / "bytes");
+    PageWriters pages;
+    std::map<Index, int> writers;
+    const auto claim = [&](Index begin, Index end, int writer) {
+      for (Index number = begin / page; begin < end && number * page < end; ++number) {
+        EXPECT_EQ(writers.try_emplace(number, writer).first->second, writer);
+      }
+    };
+    std::string whole;
+    for (int round = 0; round < 20; ++round) {
+      std::vector<Index> counts(size_of(comm));
+      for (Index& count : counts) {
+        count = std::array<Index, 6>{0, 1, 999, page / 2, page, page + 7}[generator() % 6];
+        for (Index n = 0; n < count; ++n) whole += static_cast<char>(generator());
+      }
+      std::vector<Addition> additions(counts.size());
+      pages.add(counts, additions);
+      for (int rank = 0; rank < size_of(comm); ++rank) {
+        const auto [offset, head, writer] = additions[rank];
+        claim(offset, offset + head, writer);
+        claim(offset + head, offset + counts[rank], rank);
+      }
+      file.append(
+          std::string_view(whole).substr(additions[rank_in(comm)].offset, counts[rank_in(comm)]));
+    }
+    file.commit();
+    EXPECT_TRUE(bytes_in(scratch / "bytes") == whole);
+  });
+}
+
+#ifdef LINEWISE_HAS_HDF5
+TEST(Solution, InHdf5NeedsNoLocksAndMayHaveAColonInItsPath) {
+  on_ranks({2}, [](MPI_Comm comm) {
+    const Scratch scratch(comm);
+    const fs::path path = scratch / "12:30" / "u.h5";
+    if (rank_in(comm) == 0) fs::create_directory(path.parent_path());
+    MPI_Barrier(comm);
+    const SampleSolution sample(comm, sample_domains().begin()->second);
+    write_solution(path, sample.get(), "");
+    for (const int error : {ENOSYS, ENOLCK, EOPNOTSUPP}) {
+      error_of_flock = error;
+      EXPECT_NO_THROW(expect_sample_values(path, sample.get()));
+    }
+    error_of_flock = EWOULDBLOCK;
+    expect_input_error([&] { read_array(path); }, {"open for writing"});
+    error_of_flock = 0;
+  });
+}
+#endif
 
 TEST(Solution, HasTheSameBytesOnAnyRanksAndReadsBack) {
   std::map<std::string, std::string> on_one_rank;

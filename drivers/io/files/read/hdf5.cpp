@@ -2,6 +2,7 @@
 // array is; a chunked or compressed one goes through the library.
 #include <linewise/drivers/io/files/formats.hpp>
 #include <linewise/drivers/io/files/hdf5_id.hpp>
+#include <linewise/drivers/io/files/read/hdf5_sources.hpp>
 #include <linewise/drivers/io/files/read/readers.hpp>
 #include <linewise/drivers/io/text/text.hpp>
 
@@ -119,7 +120,7 @@ struct SlabReader {
 GridArray read_hdf5(const std::filesystem::path& path, const SharedBytes& file,
                     const std::string& dataset) {
   silence_hdf5();
-  const Hdf5Id opened(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
+  const Hdf5Id opened = open_for_reading(path);
   if (opened < 0) {
     throw InputError("",
                      "HDF5 cannot open the file: it is truncated, of another format, or open for "
@@ -133,6 +134,7 @@ GridArray read_hdf5(const std::filesystem::path& path, const SharedBytes& file,
         "", "the dataset does not hold real numbers; save it as float64, float32 or integers");
   }
   require_array_shape(shape);
+  require_sources(data);
 
   const std::optional<NumberType> plain = plain_type(type);
   const haddr_t offset = H5Dget_offset(data);  // beyond any file unless the data are contiguous

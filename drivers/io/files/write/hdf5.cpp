@@ -27,6 +27,16 @@ Hdf5Id timeless(hid_t property_class) {
   return properties;
 }
 
+// ROMIO takes what stands before a colon for the name of a file system. The name of a staged file
+// has none, and Linux has another path to a folder that is open.
+std::filesystem::path without_colon(const std::filesystem::path& path, const Descriptor& folder) {
+  if (path.native().find(':') == std::string::npos) return path;
+  const std::filesystem::path alias =
+      std::filesystem::path("/proc/self/fd") / std::to_string(folder.get()) / path.filename();
+  std::error_code absent;
+  return std::filesystem::exists(alias, absent) ? alias : path;
+}
+
 Hdf5Id create_file(MPI_Comm comm, const std::filesystem::path& path) {
   const Hdf5Id access(H5Pcreate(H5P_FILE_ACCESS));
   H5Pset_fapl_mpio(access, comm, MPI_INFO_NULL);
@@ -37,7 +47,10 @@ Hdf5Id create_file(MPI_Comm comm, const std::filesystem::path& path) {
 class Hdf5File {
  public:
   Hdf5File(MPI_Comm comm, const StagedFile& staged)
-      : comm_(comm), path_(staged.path()), file_(create_file(comm, staged.temporary_path())) {
+      : comm_(comm),
+        path_(staged.path()),
+        folder_(staged.temporary_path().parent_path() / ".", O_RDONLY),
+        file_(create_file(comm, without_colon(staged.temporary_path(), folder_))) {
     MPI_Comm_rank(comm, &rank_);
     raise_unless(file_ >= 0);
   }
@@ -117,6 +130,7 @@ class Hdf5File {
   MPI_Comm comm_;
   int rank_ = 0;
   std::filesystem::path path_;
+  Descriptor folder_;
   Hdf5Id file_;
   bool failed_ = false;
 };

@@ -1,5 +1,5 @@
 // The ranks write with pwrite, not MPI-IO: each has whole runs of the file already, and pwrite
-// tells why it failed.
+// tells why it failed. No two ranks write to one page.
 #include <linewise/drivers/io/files/write/staged_file.hpp>
 #include <linewise/linesolvers/error.hpp>
 
@@ -79,11 +79,14 @@ std::optional<int> own_output(const fs::path& path) {
 
 }  // namespace
 
-StagedFile::StagedFile(MPI_Comm comm, fs::path path) : comm_(comm), path_(std::move(path)) {
+StagedFile::StagedFile(MPI_Comm comm, fs::path path)
+    : ranks_(comm), comm_(ranks_.handle()), rank_(ranks_.rank()), path_(std::move(path)) {
   // A limit on the size of files then fails the write, where it would have killed the rank.
   std::signal(SIGXFSZ, SIG_IGN);
-  MPI_Comm_rank(comm_, &rank_);
   collectively(comm_, [&] {
+    counts_.resize(ranks_.size());
+    additions_.resize(ranks_.size());
+    heads_.resize(2 * PageWriters::page_bytes);
     if (rank_ == 0) create();
   });
   std::string name = temporary_;
@@ -115,16 +118,40 @@ int StagedFile::descriptor() {
   return file_->get();
 }
 
+// A rank gets the ends of two pages at most: its last of this round, and of an earlier one.
+void StagedFile::pass_heads(std::string_view bytes) {
+  constexpr int tag = 920;
+  const Addition& own = additions_[rank_];
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Isend(bytes.data(), static_cast<int>(own.head), MPI_CHAR,
+            own.head > 0 ? own.writer_of_head : MPI_PROC_NULL, tag, ranks_.handle(), &request);
+  char* room = heads_.data();
+  for (int rank = 0; rank < ranks_.size(); ++rank) {
+    const Addition& other = additions_[rank];
+    if (other.head == 0 || other.writer_of_head != rank_) continue;
+    MPI_Recv(room, static_cast<int>(other.head), MPI_CHAR, rank, tag, ranks_.handle(),
+             MPI_STATUS_IGNORE);
+    room += other.head;
+  }
+  MPI_Wait(&request, MPI_STATUS_IGNORE);
+}
+
 void StagedFile::append(std::string_view bytes) {
   const Index count = std::ssize(bytes);
-  Index end = 0;
-  Index total = 0;
-  MPI_Scan(&count, &end, 1, MPI_INT64_T, MPI_SUM, comm_);
-  MPI_Allreduce(&count, &total, 1, MPI_INT64_T, MPI_SUM, comm_);
+  MPI_Allgather(&count, 1, MPI_INT64_T, counts_.data(), 1, MPI_INT64_T, comm_);
+  pages_.add(counts_, additions_);
+  pass_heads(bytes);
   collectively(comm_, [&] {
-    if (count > 0) write_all(descriptor(), bytes, size_ + end - count, path_);
+    const Addition& own = additions_[rank_];
+    if (count > own.head)
+      write_all(descriptor(), bytes.substr(own.head), own.offset + own.head, path_);
+    const char* head = heads_.data();
+    for (const Addition& other : additions_) {
+      if (other.head == 0 || other.writer_of_head != rank_) continue;
+      write_all(descriptor(), std::string_view(head, other.head), other.offset, path_);
+      head += other.head;
+    }
   });
-  size_ += total;
 }
 
 void StagedFile::require_room(Index bytes) {

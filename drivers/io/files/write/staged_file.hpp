@@ -1,14 +1,18 @@
 // A file that all ranks write under a temporary name, and that takes its own name once it is whole.
 #pragma once
 
+#include <linewise/drivers/io/files/write/page_writers.hpp>
 #include <linewise/drivers/io/text/descriptor.hpp>
+#include <linewise/linesolvers/communicator.hpp>
 #include <linewise/linesolvers/index.hpp>
 
 #include <mpi.h>
 
 #include <filesystem>
 #include <optional>
+#include <string>
 #include <string_view>
+#include <vector>
 
 namespace linewise {
 
@@ -40,13 +44,18 @@ class StagedFile {
  private:
   void create();
   int descriptor();
+  void pass_heads(std::string_view bytes);
 
+  Communicator ranks_;
   MPI_Comm comm_;
-  int rank_ = 0;
+  int rank_;
   std::filesystem::path path_;
   std::filesystem::path temporary_;
   std::optional<Descriptor> file_;
-  Index size_ = 0;
+  PageWriters pages_;
+  std::vector<Index> counts_;  // these two have an entry for each rank
+  std::vector<Addition> additions_;
+  std::string heads_;  // what the others have added to the pages of this rank
 };
 
 /// Whether `path` cannot be replaced, only written to: a device, a pipe, or our own output.
