@@ -41,6 +41,7 @@ void destroy_plan(void* plan) {
 
 // FFTW_ESTIMATE times nothing and touches no array: the plan is quick to make, and the same in
 // every run. The DFTs are too short to gain from threads that the program has given to FFTW.
+// Null if the library has no such plan.
 fftw_plan make_plan(const Blocks& blocks, Index radix) {
   const Index block = blocks.length * complex_width;
   const Index stride = block / radix;
@@ -50,21 +51,33 @@ fftw_plan make_plan(const Blocks& blocks, Index radix) {
 
   const std::scoped_lock lock(planner_mutex);
   const int threads = set_planner_threads(1);
-  fftw_plan plan = fftw_plan_guru64_dft(1, &dft, 2, loops.data(), as_complex(sample.data()),
-                                        as_complex(sample.data()), FFTW_FORWARD, FFTW_ESTIMATE);
+  const int unused = blocks.count == 1 ? 1 : 0;
+  fftw_plan plan =
+      fftw_plan_guru64_dft(1, &dft, 2 - unused, &loops[unused], as_complex(sample.data()),
+                           as_complex(sample.data()), FFTW_FORWARD, FFTW_ESTIMATE);
   set_planner_threads(threads);
-  if (plan == nullptr) throw Error("", "this FFTW cannot plan a strided complex transform");
   return plan;
 }
 
 }  // namespace
 
-ShortDfts::ShortDfts(const Blocks& blocks, Index radix)
-    : first_row_(blocks.first), plan_(make_plan(blocks, radix), destroy_plan) {}
+// MKL, which many clusters link in FFTW's place, takes one loop only. The blocks are then ours.
+ShortDfts::ShortDfts(const Blocks& blocks, Index radix) : calls_{blocks.first, blocks.length, 1} {
+  fftw_plan plan = make_plan(blocks, radix);
+  if (plan == nullptr) {
+    plan = make_plan(calls_, radix);
+    calls_ = blocks;
+  }
+  if (plan == nullptr) throw Error("", "this FFTW cannot plan a strided complex transform");
+  plan_.reset(plan, destroy_plan);
+}
 
 void ShortDfts::apply(double* panel) const {
-  fftw_complex* const rows = as_complex(panel + first_row_ * panel_width);
-  fftw_execute_dft(static_cast<fftw_plan>(plan_.get()), rows, rows);
+  for (Index call = 0; call < calls_.count; ++call) {
+    fftw_complex* const rows =
+        as_complex(panel + (calls_.first + call * calls_.length) * panel_width);
+    fftw_execute_dft(static_cast<fftw_plan>(plan_.get()), rows, rows);
+  }
 }
 
 }  // namespace linewise::detail

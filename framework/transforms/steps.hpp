@@ -60,7 +60,7 @@ class ShortDfts {
   void apply(double* panel) const;
 
  private:
-  Index first_row_;
+  Blocks calls_;  // the plan runs once from the start of each
   std::shared_ptr<void> plan_;
 };
 

@@ -147,6 +147,7 @@ TEST(Transform, GivesTheSineSumsAlongEachAxisOnEverySimdTarget) {
   hwy::SetSupportedTargetsForTest(0);
 }
 
+#ifndef LINEWISE_FFT_IS_MKL
 TEST(Transform, LeavesTheProgramsFftwStateAlone) {
   ASSERT_NE(fftw_init_threads(), 0);
   fftw_plan_with_nthreads(2);
@@ -163,6 +164,7 @@ TEST(Transform, LeavesTheProgramsFftwStateAlone) {
   EXPECT_TRUE(can_plan(FFTW_MEASURE | FFTW_WISDOM_ONLY));
   fftw_cleanup_threads();
 }
+#endif
 
 TEST(Transform, HasAnExactZeroEigenvalueWhereConstantsAreLost) {
   EXPECT_EQ(Line(9, vertex_neumann, vertex_neumann).axis().eigenvalues().front(), 0);
