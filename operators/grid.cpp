@@ -86,7 +86,7 @@ void require_cylinder(const Grid& grid) {
     throw InputError("grid.r", fmt::format("r starts at {}; a radius starts at 0 or above", inner));
   }
   if (grid.geometry() != Geometry::cylindrical) return;
-  if (inner == 0 && grid.layout() == Layout::vertex) {
+  if (inner == 0 && grid.layout(Axis::first) == Layout::vertex) {
     throw InputError("grid.layout",
                      "with theta, the vertices at r = 0 would coincide; use `layout: cell`, or "
                      "start r above 0");
@@ -102,7 +102,7 @@ void require_cylinder(const Grid& grid) {
 }  // namespace
 
 Grid::Grid(const std::vector<GridAxis>& axes, Layout layout, Geometry geometry)
-    : dimensions_(static_cast<int>(axes.size())), layout_(layout), geometry_(geometry) {
+    : dimensions_(static_cast<int>(axes.size())), geometry_(geometry) {
   if (dimensions_ < 2 || dimensions_ > (geometry == Geometry::axisymmetric ? 2 : 3)) {
     throw InputError("grid", fmt::format("the grid has {} axes; give x y, x y z, r z, r theta or "
                                          "r theta z",
@@ -112,6 +112,7 @@ Grid::Grid(const std::vector<GridAxis>& axes, Layout layout, Geometry geometry)
   for (const Axis axis : axes_of(dimensions_)) {
     const GridAxis& given = axes[static_cast<std::size_t>(axis)];
     const std::string subject = "grid." + name(axis);
+    layouts_[axis] = given.layout.value_or(layout);
     Lines& lines = lines_[axis];
     if (given.points.empty()) {
       require_extent(given, subject);
@@ -152,9 +153,7 @@ Indices Grid::cells() const {
 
 Indices Grid::points() const {
   Indices count = cells();
-  if (layout_ == Layout::vertex) {
-    for (const Axis axis : axes_of(dimensions_)) ++count[axis];
-  }
+  for (const Axis axis : all_axes) count[axis] += layout(axis) == Layout::vertex ? 1 : 0;
   return count;
 }
 
@@ -172,7 +171,7 @@ double Grid::width(Axis axis, Index i) const {
 
 double Grid::coordinate(Axis axis, Index i) const {
   if (axis == Axis::third && dimensions_ == 2) return 0;
-  return layout_ == Layout::vertex ? line(axis, i) : (line(axis, i) + line(axis, i + 1)) / 2;
+  return layout(axis) == Layout::vertex ? line(axis, i) : (line(axis, i) + line(axis, i + 1)) / 2;
 }
 
 }  // namespace linewise

@@ -4,6 +4,7 @@
 #include <linewise/framework/grid/axis.hpp>
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -28,6 +29,9 @@ struct GridAxis {
   Index cells = 0;
   std::function<double(double)> map = {};  ///< increases from [0, 1] onto [0, 1]; empty: uniform
   std::vector<double> points = {};
+  /// In place of the grid's. A velocity component of a staggered grid has vertices along its own
+  /// axis, and cells along the others.
+  std::optional<Layout> layout = {};
 };
 
 inline constexpr Index max_cells_per_axis = Index{1} << 24;
@@ -39,7 +43,10 @@ class Grid {
                 Geometry geometry = Geometry::cartesian);
 
   int dimensions() const { return dimensions_; }
-  Layout layout() const { return layout_; }
+  /// That of the first axis, and so of all, unless they have their own.
+  Layout layout() const { return layout(Axis::first); }
+  /// The third axis of a 2D grid is one cell.
+  Layout layout(Axis axis) const { return layouts_[axis]; }
   Geometry geometry() const { return geometry_; }
 
   /// "x", "r", "theta" and so on.
@@ -67,7 +74,7 @@ class Grid {
   };
 
   int dimensions_;
-  Layout layout_;
+  PerAxis<Layout> layouts_ = {Layout::cell, Layout::cell, Layout::cell};
   Geometry geometry_;
   PerAxis<Lines> lines_;
 };

@@ -33,6 +33,10 @@ struct NewCoefficients {
   std::variant<NewValues, PerAxis<NewValues>> conductivity = {};  ///< for all axes, or for each
   NewValues reaction = {};
   PerAxis<NewValues> velocity = {};
+  /// The conductivity along an axis on the faces across it, which overrides `conductivity`. Along
+  /// that axis a block has one entry more than the rank has points: entry i lies before point i. Of
+  /// a face that two blocks share, the later block's value is used.
+  PerAxis<NewValues> face_conductivity = {};
 };
 
 }  // namespace linewise

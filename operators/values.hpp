@@ -32,6 +32,9 @@ struct GridArray {
   /// Whether a rank can read only around its own block. Such a conductivity or reaction is not
   /// tested for separability, so it goes to multigrid.
   bool distributed = false;
+  /// For the conductivity along one axis: its entries lie on the faces across that axis, and not on
+  /// the cells. Entry i is then before point i, and there is one more after the last point.
+  bool on_faces = false;
 
   /// An array that every rank holds whole. The memory is not copied, and must outlive its use.
   static GridArray whole(int dimensions, ConstFieldView values);

@@ -31,9 +31,19 @@ Box neighbourhood(const Mesh& mesh, Box points, Axis axis) {
   return points;
 }
 
+// The cells that the faces of `points` cut through, or lie between.
+Box cells_at_faces(const Mesh& mesh, const Box& points, Axis axis) {
+  return cells_around(mesh, mesh.has_vertices(axis) ? points : neighbourhood(mesh, points, axis));
+}
+
+bool is_on_cells(const Scheme& scheme, Axis axis) {
+  return scheme.conductivity[axis].values().array() != nullptr && !is_on_faces(scheme, axis);
+}
+
 Box conductivity_box(const Scheme& scheme, Axis axis, const Box& points) {
-  if (scheme.mesh.grid().layout() == Layout::cell) return neighbourhood(scheme.mesh, points, axis);
-  return is_on_faces(scheme, axis) ? faces_of(points, axis) : cells_around(scheme.mesh, points);
+  if (is_on_faces(scheme, axis)) return faces_of(points, axis);
+  return is_on_cells(scheme, axis) ? cells_at_faces(scheme.mesh, points, axis)
+                                   : neighbourhood(scheme.mesh, points, axis);
 }
 
 std::shared_ptr<const Patch> samples_of(const Quantity& quantity, const Box& box,
@@ -48,7 +58,7 @@ std::shared_ptr<const Patch> conductivities(const Scheme& scheme, Axis axis, Box
   }
   const bool shares = scheme.shares_conductivity;
   for (const Axis other : axes_of(scheme.dimensions())) {
-    if (shares && other != axis && scheme.mesh.grid().layout() == Layout::cell) {
+    if (shares && other != axis && !scheme.mesh.has_vertices(other)) {
       points = neighbourhood(scheme.mesh, points, other);
     }
   }
@@ -58,6 +68,11 @@ std::shared_ptr<const Patch> conductivities(const Scheme& scheme, Axis axis, Box
 
 bool has_closed_cells(const Scheme& scheme) {
   return scheme.body_map && !scheme.body_map->closed_cells.empty();
+}
+
+// Whether the parts of a face may differ in their conductivity, as they lie in different cells.
+bool needs_area_means(const Scheme& scheme, Axis axis) {
+  return scheme.mesh.has_vertices() && (is_on_cells(scheme, axis) || has_closed_cells(scheme));
 }
 
 // The harmonic mean of two cells, weighted by their distances from the face.
@@ -71,6 +86,7 @@ double harmonic_mean(double k_back, double back, double k_forth, double forth) {
 Box cells_around(const Mesh& mesh, const Box& vertices) {
   Box cells = vertices;
   for (const Axis axis : axes_of(mesh.grid().dimensions())) {
+    if (!mesh.has_vertices(axis)) continue;
     if (mesh[axis].periodic || cells.begin[axis] > 0) --cells.begin[axis];
     cells.count[axis] = std::min(vertices.end(axis), mesh.grid().cells()[axis]) - cells.begin[axis];
   }
@@ -78,8 +94,7 @@ Box cells_around(const Mesh& mesh, const Box& vertices) {
 }
 
 bool is_on_faces(const Scheme& scheme, Axis axis) {
-  return scheme.mesh.grid().layout() == Layout::vertex &&
-         scheme.conductivity[axis].values().array() == nullptr;
+  return is_on_faces(scheme.conductivity[axis].values(), scheme.mesh, axis);
 }
 
 FaceWindows::FaceWindows(const Scheme& scheme, Axis along) {
@@ -93,7 +108,7 @@ Faces::Faces(const Scheme& scheme, Axis axis, const Box& points, Strictness stri
              FaceWindows* windows)
     : scheme_(scheme),
       axis_(axis),
-      points_(points),
+      cells_(cells_at_faces(scheme.mesh, points, axis)),
       strictness_(strictness),
       conductivity_(conductivities(scheme, axis, points, windows)) {
   const Quantity& velocity = scheme.velocity[axis];
@@ -134,44 +149,63 @@ double Faces::sampled_conductivity(const Indices& at) const {
                 "a conductivity must be finite, and positive or 0");
 }
 
-// In the vertex layout, the mean by area over the cells that the face cuts through.
-double Faces::area_mean_conductivity(const Indices& face) const {
+// Along an axis of cells, the harmonic mean of the two at a face, or else the one toward `only`.
+double Faces::conductivity_between(const Indices& face, std::optional<End> only) const {
+  const double back = only == End::max ? 0 : scheme_.mesh[axis_].reach(face[axis_], End::min);
+  const double forth = only == End::min ? 0 : scheme_.mesh[axis_].reach(face[axis_], End::max);
+  const double k_back = sampled_conductivity(moved(face, axis_, back > 0 ? -1 : 0));
+  const double k_forth = sampled_conductivity(moved(face, axis_, forth > 0 ? 0 : -1));
+  return harmonic_mean(k_back, back, k_forth, forth);
+}
+
+// The mean by area over the rows of cells that the face cuts through.
+double Faces::area_mean_conductivity(const Indices& face, std::optional<End> only) const {
   const Mesh& mesh = scheme_.mesh;
   const auto [inner, outer] = axes_across(axis_);
-  const bool on_faces = is_on_faces(scheme_, axis_);
-  const Box cells = on_faces ? cells_around(mesh, points_) : conductivity_->box();
+  const auto along = [&](Index i) {
+    return std::clamp(i, cells_.begin[axis_], cells_.end(axis_) - 1);
+  };
+  // The two are one cell if the link lies within it.
+  const Index back = along(face[axis_] - (only == End::max && !mesh.has_vertices(axis_) ? 0 : 1));
+  const Index forth = mesh.has_vertices(axis_) || only == End::min ? back : along(face[axis_]);
+  const auto of_row = [&](Indices cell) -> double {
+    for (const Index i : {back, forth}) {
+      cell[axis_] = i;
+      if (has_closed_cells(scheme_) && scheme_.body_map->closed_cells[cell] != 0) return 0;
+    }
+    if (is_on_faces(scheme_, axis_)) return sampled_conductivity(face);
+    if (mesh.has_vertices(axis_)) return sampled_conductivity(cell);
+    cell[axis_] = face[axis_];
+    return conductivity_between(is_on_cells(scheme_, axis_) ? cell : face, only);
+  };
   Indices cell = face;
-  cell[axis_] = std::clamp(face[axis_] - 1, cells.begin[axis_], cells.end(axis_) - 1);
+  cell[axis_] = back;
   double sum = 0;
   double area = 0;
   for (const End inner_half : both_ends) {
     for (const End outer_half : both_ends) {
-      const double part = mesh.half_area(axis_, inner, face[inner], inner_half) *
-                          mesh.half_area(axis_, outer, face[outer], outer_half);
+      if (inner_half == End::min && !mesh.has_vertices(inner)) continue;
+      if (outer_half == End::min && !mesh.has_vertices(outer)) continue;
       cell[inner] = face[inner] - (inner_half == End::min ? 1 : 0);
       cell[outer] = face[outer] - (outer_half == End::min ? 1 : 0);
-      if (!contains(cells, cell)) continue;
+      if (!contains(cells_, cell)) continue;
+      const double part = mesh.half_area(axis_, inner, face[inner], inner_half) *
+                          mesh.half_area(axis_, outer, face[outer], outer_half);
       area += part;
-      if (has_closed_cells(scheme_) && scheme_.body_map->closed_cells[cell] != 0) continue;
-      sum += part * sampled_conductivity(on_faces ? face : cell);
+      sum += part * of_row(cell);
     }
   }
   return sum / area;
 }
 
-double Faces::vertex_conductivity(const Indices& face) const {
-  return is_on_faces(scheme_, axis_) && !has_closed_cells(scheme_) ? sampled_conductivity(face)
-                                                                   : area_mean_conductivity(face);
+double Faces::uncut_conductivity(const Indices& face, std::optional<End> only) const {
+  if (needs_area_means(scheme_, axis_)) return area_mean_conductivity(face, only);
+  return is_on_faces(scheme_, axis_) ? sampled_conductivity(face)
+                                     : conductivity_between(face, only);
 }
 
 double Faces::conductivity(const Indices& face) const {
-  if (scheme_.body_map && scheme_.body_map->cuts(axis_, face)) return 0;
-  if (scheme_.mesh.grid().layout() == Layout::vertex) return vertex_conductivity(face);
-  const double back = scheme_.mesh[axis_].reach(face[axis_], End::min);
-  const double forth = scheme_.mesh[axis_].reach(face[axis_], End::max);
-  const double k_back = sampled_conductivity(moved(face, axis_, back > 0 ? -1 : 0));
-  const double k_forth = sampled_conductivity(moved(face, axis_, forth > 0 ? 0 : -1));
-  return harmonic_mean(k_back, back, k_forth, forth);
+  return scheme_.body_map && scheme_.body_map->cuts(axis_, face) ? 0 : uncut_conductivity(face);
 }
 
 // A formula need not be valid beyond the cells' centres.
@@ -210,10 +244,7 @@ Couplings Faces::before(const Indices& at) const {
 void Faces::weigh(CutLink& link, std::optional<double> k) const {
   const bool is_forward = link.toward.end == End::max;
   const Indices face = moved(link.at, axis_, is_forward ? 1 : 0);
-  if (!k || !is_allowed(*k)) {
-    k = scheme_.mesh.grid().layout() == Layout::vertex ? vertex_conductivity(face)
-                                                       : sampled_conductivity(link.at);
-  }
+  if (!k || !is_allowed(*k)) k = uncut_conductivity(face, is_forward ? End::min : End::max);
   const double distance = link.share * scheme_.mesh.distance(axis_, face);
   const double conductance = *k * scheme_.mesh.area(axis_, face) / distance;
   const double outward = *k == 0 ? 0 : (is_forward ? 1 : -1) * velocity(face) * distance / *k;
@@ -301,7 +332,7 @@ bool Faces::fill_links(const Box& faces, const PlacedView& links) const {
     forth_reach[n] = mesh[axis_].reach(faces.begin[axis_] + n, End::max);
   }
   const ConstPlacedView samples = conductivity_->view();
-  const Index step = mesh.grid().layout() == Layout::cell ? -1 : 0;
+  const Index step = is_on_faces(scheme_, axis_) ? 0 : -1;
   bool is_sound = true;
   for_each_index(layer_of(faces, Axis::first, faces.begin.first), [&](const Indices& start) {
     const FaceRun run{.back = &samples[moved(start, axis_, step)],
@@ -325,8 +356,7 @@ void Faces::fill_rows(const Box& points, const PlacedView& lower, const PlacedVi
                : intersection(scheme_.unknowns,
                               {moved(scheme_.unknowns.begin, axis_, 1), scheme_.unknowns.count});
   const Box inner = intersection(faces_of(points, axis_), between);
-  const bool has_means = scheme_.mesh.grid().layout() == Layout::vertex &&
-                         (!is_on_faces(scheme_, axis_) || has_closed_cells(scheme_));
+  const bool has_means = needs_area_means(scheme_, axis_);
   const bool is_plain = !velocity_ && !has_means && inner.size() > 0;
   Patch links;  // unless the two views share them
   if (is_plain && scheme_.has_velocity()) links = Patch(inner);

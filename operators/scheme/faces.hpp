@@ -82,14 +82,15 @@ class Faces {
   static bool is_allowed(double k) { return k >= 0 && std::isfinite(k); }
   double sampled_conductivity(const Indices& at) const;
   double conductivity(const Indices& face) const;
-  double vertex_conductivity(const Indices& face) const;
+  double uncut_conductivity(const Indices& face, std::optional<End> only = {}) const;
+  double conductivity_between(const Indices& face, std::optional<End> only) const;
   double conductivity_at_side(End end, const Indices& at, double of_cell) const;
-  double area_mean_conductivity(const Indices& face) const;
+  double area_mean_conductivity(const Indices& face, std::optional<End> only) const;
   double velocity(const Indices& face) const;
 
   const Scheme& scheme_;
   Axis axis_;
-  Box points_;
+  Box cells_;  // that the faces cut through, or lie between
   Strictness strictness_;
   std::shared_ptr<const Patch> conductivity_;
   std::shared_ptr<const Patch> velocity_;  // null if it is 0
@@ -99,7 +100,7 @@ class Faces {
   std::array<Patch, 2> side_conductivity_;  // empty unless the scheme has one
 };
 
-/// The cells that touch a box of vertices.
+/// The cells that touch a box of points: along an axis of cells, their own.
 Box cells_around(const Mesh& mesh, const Box& vertices);
 
 /// Whether the conductivity along an axis is sampled on the faces across it.

@@ -18,9 +18,7 @@ MeshAxis measure(const Grid& grid, Axis axis, bool periodic) {
   const auto half_width = [&](Index c) -> double {
     return periodic || (c >= 0 && c < cells) ? grid.width(axis, (c + cells) % cells) / 2 : 0;
   };
-  // The third axis of a 2D grid is one cell of width 1.
-  const bool vertices =
-      grid.layout() == Layout::vertex && static_cast<int>(axis) < grid.dimensions();
+  const bool vertices = grid.layout(axis) == Layout::vertex;
   const Index points = vertices && !periodic ? cells + 1 : cells;
   for (Index p = 0; p < points; ++p) {
     result.coordinate.push_back(grid.coordinate(axis, p));
@@ -39,7 +37,7 @@ Grid reordered(const Grid& grid, const AxisOrder& order) {
   std::vector<GridAxis> axes;
   for (const Axis ours : all_axes) {
     const Axis axis = order.outward(ours);
-    std::vector<double>& lines = axes.emplace_back().points;
+    std::vector<double>& lines = axes.emplace_back(GridAxis{.layout = grid.layout(axis)}).points;
     for (Index i = 0; i <= grid.cells()[axis]; ++i) lines.push_back(grid.line(axis, i));
   }
   return Grid(axes, grid.layout(), grid.geometry());
@@ -62,7 +60,7 @@ Sites Mesh::point_sites() const {
   sites.order = order_;
   sites.dimensions = grid_.dimensions();
   sites.shape = order_.outward(grid_.points());
-  sites.entries = grid_.layout() == Layout::vertex ? "points" : "cells";
+  sites.entries = has_vertices() ? "points" : "cells";
   for (const Axis axis : all_axes) {
     const MeshAxis& ours = axes_[order_.inward(axis)];
     sites.names[axis] = grid_.name(axis);
@@ -84,6 +82,8 @@ Sites Mesh::cell_sites() const {
 Sites Mesh::face_sites(Axis axis) const {
   Sites sites = point_sites();
   sites.coordinates[order_.outward(axis)] = axes_[axis].face;
+  ++sites.shape[order_.outward(axis)];
+  sites.entries = "faces";
   return sites;
 }
 

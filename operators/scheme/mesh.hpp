@@ -49,6 +49,11 @@ class Mesh {
   std::string name(Axis axis) const { return grid_.name(order_.outward(axis)); }
   const MeshAxis& operator[](Axis axis) const { return axes_[axis]; }
   Box points() const;
+  bool has_vertices(Axis axis) const { return grid_.layout(axis) == Layout::vertex; }
+  /// Along any axis.
+  bool has_vertices() const {
+    return has_vertices(Axis::first) || has_vertices(Axis::second) || has_vertices(Axis::third);
+  }
 
   double volume(const Indices& at) const {
     return axes_.first.volume(at.first) * axes_.second.volume(at.second) *

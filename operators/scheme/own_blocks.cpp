@@ -30,20 +30,29 @@ OwnBlocks::OwnBlocks(const Mesh& mesh, const LocalDomain& domain)
   mailbox_.resize(4 * padded_.size() / shortest);
 }
 
-GridArray OwnBlocks::array_for(const std::string& name, Sited sited, ConstFieldView values) {
+GridArray OwnBlocks::array_for(const std::string& name, Sited sited, Axis axis,
+                               ConstFieldView values) {
   const Grid& grid = mesh_.grid();
   const AxisOrder& order = mesh_.order();
-  const Counts shape = sited == Sited::on_cells ? grid.cells() : grid.points();
-  const Box own = intersection(domain_.block, {.count = shape});
+  Counts shape = sited == Sited::on_cells ? grid.cells() : grid.points();
+  Box own = intersection(domain_.block, {.count = shape});
+  // The last face lies in the layer after the block, where the next block's first replaces it.
+  if (sited == Sited::on_faces) {
+    ++shape[order.inward(axis)];
+    if (own.size() > 0) ++own.count[order.inward(axis)];
+  }
   const Counts count = order.outward(own.count);
-  if (values.count != count && own.size() + product(values.count) > 0) {
+  if (values.count != count &&
+      (own.size() > 0 || (sited != Sited::on_faces && product(values.count) > 0))) {
     const int dimensions = values.count.third == 1 ? grid.dimensions() : 3;
     throw InputError(
         name, fmt::format("the array is {}, but this rank's block has {} {}; give the block alone, "
                           "without its ghost layers",
                           shape_text(as_shape(values.count, dimensions)),
                           shape_text(as_shape(count, dimensions)),
-                          sited == Sited::on_cells ? "cells" : "points"));
+                          sited == Sited::on_cells   ? "cells"
+                          : sited == Sited::on_faces ? "faces"
+                                                     : "points"));
   }
   if (values.data == nullptr && own.size() > 0) {
     throw InputError(name, "it is a null pointer; give the array");

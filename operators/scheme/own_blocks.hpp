@@ -11,7 +11,7 @@
 namespace linewise::detail {
 
 /// Where a coefficient's values lie.
-enum class Sited { on_points, on_cells };
+enum class Sited { on_points, on_cells, on_faces };
 
 class OwnBlocks {
  public:
@@ -20,7 +20,8 @@ class OwnBlocks {
 
   /// An array that will read what `fill` copies for `name`, while this object lives. Throws
   /// InputError, on this rank alone, unless `values` is its block, in the caller's order.
-  GridArray array_for(const std::string& name, Sited sited, ConstFieldView values);
+  /// Faces lie across the caller's `axis`.
+  GridArray array_for(const std::string& name, Sited sited, Axis axis, ConstFieldView values);
 
   /// Collective, and allocates nothing. Copies what was given to `array_for` since the last
   /// `forget_views`.

@@ -71,10 +71,13 @@ SchemeCoefficients Scheme::coefficients_of(const Equation& equation,
     const std::string component = fmt::format(".{}", mesh.name(axis));
     const Values& k =
         scalar != nullptr ? *scalar : std::get<1>(given.conductivity)[order.outward(axis)];
-    const bool on_faces = mesh.grid().layout() == Layout::vertex && k.array() == nullptr;
-    found.shares_conductivity = scalar != nullptr && !on_faces;
+    const bool on_faces = is_on_faces(k, mesh, axis);
+    found.shares_conductivity =
+        scalar != nullptr && !on_faces && (k.array() != nullptr || !mesh.has_vertices());
     found.conductivity[axis] = {k, "equation.conductivity" + (scalar != nullptr ? "" : component),
-                                on_faces ? mesh.face_sites(axis) : mesh.cell_sites()};
+                                on_faces               ? mesh.face_sites(axis)
+                                : k.array() != nullptr ? mesh.cell_sites()
+                                                       : mesh.point_sites()};
     for (const End end : both_ends) {
       const SideCondition& side = sides[{axis, end}];
       if (on_faces || k.function() == nullptr || side.kind != SideKind::robin || side.b.is(0))

@@ -7,9 +7,15 @@
 
 namespace linewise::detail {
 
+/// Whether a conductivity along an axis is sampled on the faces across it.
+inline bool is_on_faces(const Values& k, const Mesh& mesh, Axis axis) {
+  return k.array() != nullptr ? k.array()->on_faces : mesh.has_vertices(axis);
+}
+
 /// k, v and c, each with the sites on which it is sampled.
 struct SchemeCoefficients {
-  /// On the cells, but on the faces for a function in the vertex layout.
+  /// An array is on the cells or the faces. A function is on the faces across an axis of vertices,
+  /// and else on the points.
   PerAxis<Quantity> conductivity;
   bool shares_conductivity = false;  ///< whether those of all axes are the same, on the cells
   /// Just inside a side that gives du/dn, for a function in the cell layout.

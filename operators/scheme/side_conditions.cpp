@@ -81,7 +81,7 @@ SideCondition resolve(const Mesh& mesh, const Grid& grid, Side side, const Condi
     throw InputError(subject, "a and b are both 0, which is no condition; one must not be");
   }
   if (std::holds_alternative<Flux>(condition)) result.kind = SideKind::flux;
-  if (result.b.is(0) && grid.layout() == Layout::vertex) result.kind = SideKind::fixed;
+  if (result.b.is(0) && grid.layout(side.axis) == Layout::vertex) result.kind = SideKind::fixed;
   return result;
 }
 

@@ -13,8 +13,8 @@ namespace {
 
 using detail::Sited;
 
-// Calls `visit(name, sited, new values, their place)` for each that `changes` has. The names are
-// those of a deck.
+// Calls `visit(name, sited, axis, new values, their place)` for each that `changes` has. The names
+// are those of a deck.
 template <class Visit>
 void for_each_change(const NewCoefficients& changes, const detail::Mesh& mesh, Equation& equation,
                      Visit visit) {
@@ -25,26 +25,29 @@ void for_each_change(const NewCoefficients& changes, const detail::Mesh& mesh, E
       if (axis == Axis::third && mesh.grid().dimensions() == 2) {
         throw InputError(name, "a 2D grid has no third axis; give two values");
       }
-      visit(name + "." + mesh.name(mesh.order().inward(axis)), sited, given[axis], place()[axis]);
+      visit(name + "." + mesh.name(mesh.order().inward(axis)), sited, axis, given[axis],
+            place()[axis]);
     }
   };
   const std::string conductivity = "equation.conductivity";
+  const auto of_each_axis = [&]() -> PerAxis<Values>& {
+    const Conductivity before = equation.conductivity.value_or(Values(1.0));
+    const Values* const k = std::get_if<Values>(&before);
+    return std::get<1>(
+        equation.conductivity.emplace(k != nullptr ? PerAxis<Values>{*k, *k, *k} : before));
+  };
   if (const NewValues* const scalar = std::get_if<NewValues>(&changes.conductivity)) {
     if (!scalar->is_empty()) {
-      visit(conductivity, Sited::on_cells, *scalar,
+      visit(conductivity, Sited::on_cells, Axis::first, *scalar,
             std::get<Values>(equation.conductivity.emplace()));
     }
   } else {
-    visit_axes(conductivity, Sited::on_cells, std::get<1>(changes.conductivity),
-               [&]() -> PerAxis<Values>& {
-                 const Conductivity before = equation.conductivity.value_or(Values(1.0));
-                 const Values* const k = std::get_if<Values>(&before);
-                 return std::get<1>(equation.conductivity.emplace(
-                     k != nullptr ? PerAxis<Values>{*k, *k, *k} : before));
-               });
+    visit_axes(conductivity, Sited::on_cells, std::get<1>(changes.conductivity), of_each_axis);
   }
+  visit_axes(conductivity, Sited::on_faces, changes.face_conductivity, of_each_axis);
   if (!changes.reaction.is_empty()) {
-    visit("equation.reaction", Sited::on_points, changes.reaction, equation.reaction.emplace());
+    visit("equation.reaction", Sited::on_points, Axis::first, changes.reaction,
+          equation.reaction.emplace());
   }
   visit_axes("equation.velocity", Sited::on_points, changes.velocity, [&]() -> PerAxis<Values>& {
     return equation.velocity ? *equation.velocity : equation.velocity.emplace();
@@ -61,6 +64,7 @@ Index kinds_of(const NewCoefficients& changes) {
   note(changes.reaction);
   for (const Axis axis : all_axes) {
     note(changes.velocity[axis]);
+    note(changes.face_conductivity[axis]);
     note(of_axes != nullptr ? (*of_axes)[axis] : std::get<NewValues>(changes.conductivity));
   }
   return kinds;
@@ -92,12 +96,17 @@ void EllipticSolver::State::take(const NewCoefficients& changes) {
   detail::SchemeCoefficients coefficients;
   collectively(comm(), [&] {
     next = equation;
-    for_each_change(
-        changes, scheme->mesh, next,
-        [&](const std::string& name, Sited sited, const NewValues& given, Values& place) {
-          place = given.block() == nullptr ? *given.values()
-                                           : own_blocks->array_for(name, sited, *given.block());
-        });
+    for_each_change(changes, scheme->mesh, next,
+                    [&](const std::string& name, Sited sited, Axis axis, const NewValues& given,
+                        Values& place) {
+                      place = given.block() == nullptr
+                                  ? *given.values()
+                                  : own_blocks->array_for(name, sited, axis, *given.block());
+                      if (sited != Sited::on_faces || place.array() == nullptr) return;
+                      GridArray on_faces = *place.array();
+                      on_faces.on_faces = true;
+                      place = std::move(on_faces);
+                    });
     coefficients = scheme->coefficients_of(next, operators);
   });
   is_sound = false;

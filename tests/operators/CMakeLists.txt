@@ -1,6 +1,6 @@
 linewise_add_gtest(NAME operators RANKS 6 LIBRARIES linewise::operators
   SOURCES problems.cpp agreement_test.cpp order_test.cpp scheme_test.cpp bad_input_test.cpp
-          batches_test.cpp)
+          batches_test.cpp staggered_test.cpp)
 linewise_add_gtest(NAME accuracy RANKS 3 LIBRARIES linewise::operators
   SOURCES problems.cpp exact_solution.cpp hard_problems.cpp accuracy_test.cpp)
 linewise_add_gtest(NAME media RANKS 6 LIBRARIES linewise::operators linewise_test_allocations
