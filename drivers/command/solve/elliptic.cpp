@@ -90,7 +90,12 @@ Forecast forecast(MPI_Comm comm, const EllipticDeck& deck, const SolverOptions& 
 
 DistributedSolution solution_on(MPI_Comm comm, const Problem& problem, const Box& block,
                                 ConstFieldView values) {
-  return {comm, problem.grid, block, values, conductivity_at_points(problem)};
+  return {comm,
+          problem.grid,
+          block,
+          values,
+          conductivity_at_points(problem),
+          regions_at_points(problem)};
 }
 
 void describe_method(const LinearSolver& linear, const EllipticDeck& deck, Outcome& outcome) {

@@ -1,7 +1,7 @@
 #include <linewise/drivers/io/files/point_arrays.hpp>
-#include <linewise/operators/scheme/side_conditions.hpp>
+#include <linewise/operators/bodies/marking.hpp>
+#include <linewise/operators/scheme/faces.hpp>
 
-#include <algorithm>
 #include <memory>
 
 namespace linewise {
@@ -10,15 +10,13 @@ namespace {
 using detail::Mesh;
 using detail::Quantity;
 
-Box cells_at(const Mesh& mesh, Box points) {
-  for (const Axis axis : axes_of(mesh.grid().dimensions())) {
-    if (mesh.grid().points()[axis] == mesh.grid().cells()[axis]) continue;
-    const Index wrap = mesh[axis].periodic ? 1 : 0;
-    const Index end = std::min(points.end(axis), mesh.grid().cells()[axis] + wrap);
-    points.begin[axis] = std::max(points.begin[axis] - 1, -wrap);
-    points.count[axis] = end - points.begin[axis];
+// The last vertex of a periodic axis touches the first cell too.
+Box cells_at(const Mesh& mesh, const Box& points) {
+  Box cells = detail::cells_around(mesh, points);
+  for (const Axis axis : all_axes) {
+    if (mesh[axis].periodic && points.end(axis) > mesh[axis].points()) ++cells.count[axis];
   }
-  return points;
+  return cells;
 }
 
 void read_cell_means(const Mesh& mesh, const Quantity& on_cells, const detail::PlacedView& means) {
@@ -36,7 +34,7 @@ GridArray at_points(const std::shared_ptr<const Mesh>& mesh, const Values& value
   const bool on_cells = values.array() != nullptr;
   const Quantity quantity(values, "equation.conductivity",
                           on_cells ? mesh->cell_sites() : mesh->point_sites());
-  const bool averaged = mesh->grid().points() != mesh->grid().cells() && on_cells;
+  const bool averaged = mesh->has_vertices() && on_cells;
   return {detail::as_shape(mesh->grid().points(), mesh->grid().dimensions()),
           [mesh, quantity, averaged](const Box& box, FieldView out) {
             if (averaged) {
@@ -60,6 +58,14 @@ std::vector<GridArray> conductivity_at_points(const Problem& problem) {
   for (const Axis axis : axes_of(problem.grid.dimensions()))
     components.push_back(at_points(mesh, std::get<PerAxis<Values>>(k)[axis]));
   return components;
+}
+
+std::optional<GridArray> regions_at_points(const Problem& problem) {
+  if (problem.regions.empty()) return std::nullopt;
+  return GridArray{detail::as_shape(problem.grid.points(), problem.grid.dimensions()),
+                   [&problem](const Box& box, FieldView numbers) {
+                     detail::region_numbers(problem, box, numbers);
+                   }};
 }
 
 }  // namespace linewise
