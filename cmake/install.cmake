@@ -1,5 +1,5 @@
-# What `cmake --install` gives: the libraries, their public headers, a relocatable CMake package,
-# and the command with its decks.
+# What `cmake --install` gives: the libraries, their public headers, a relocatable CMake package
+# and pkg-config files, and the command with its decks.
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
@@ -52,6 +52,8 @@ install(FILES ${PROJECT_BINARY_DIR}/linewise-config.cmake
 if(TARGET linewise_framework)
   install(FILES cmake/trilinos.cmake cmake/fftw.cmake DESTINATION ${package_dir})
 endif()
+
+include(cmake/pkg-config.cmake)
 
 if(TARGET linewise)
   set_install_rpath(linewise ${CMAKE_INSTALL_FULL_BINDIR})

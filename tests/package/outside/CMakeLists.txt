@@ -9,7 +9,9 @@ if(GIT_URL)
   FetchContent_Declare(linewise GIT_REPOSITORY ${GIT_URL} GIT_TAG ${GIT_TAG})
   FetchContent_MakeAvailable(linewise)
 else()
-  find_package(linewise 0.1 REQUIRED COMPONENTS ${COMPONENT})
+  # The Fortran target of the line solvers comes with their own component.
+  string(REPLACE linesolvers_fortran linesolvers asked ${COMPONENT})
+  find_package(linewise 0.1 REQUIRED COMPONENTS ${asked})
 endif()
 
 add_executable(example ${EXAMPLE})
