@@ -5,7 +5,7 @@ linewise_add_layer(linesolvers
   banded/checked_bands_set_up.cpp banded/interface.cpp banded/kernels/kernels.cpp
   banded/partitioned_bands.cpp banded/port_tree.cpp
   batch/batch.cpp batch/stability_flags.cpp batch/toeplitz.cpp batch/validation.cpp
-  c/calls.cpp c/lines.cpp
+  c/calls.cpp c/lines.cpp c/wording.cpp
   checked/checked_lines.cpp checked/checked_set_up.cpp checked/pivoting.cpp
   kernels/kernels.cpp kernels/simd.cpp
   local/block.cpp local/panel_elimination.cpp local/panel_factors.cpp local/passes.cpp

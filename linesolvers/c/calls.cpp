@@ -10,28 +10,53 @@ namespace {
 // Of a fixed size, so that a lack of memory can be reported too.
 thread_local std::array<char, 2048> last_error{};
 
-int record(int status, std::string_view text) noexcept {
-  last_error[text.copy(last_error.data(), last_error.size() - 1)] = '\0';
+// Keeps "call: subject: reason".
+int record(int status, std::string_view call, std::string_view subject,
+           std::string_view reason) noexcept {
+  std::size_t length = 0;
+  const std::array<std::string_view, 5> parts{call, ": ", subject, subject.empty() ? "" : ": ",
+                                              reason};
+  for (const std::string_view part : parts)
+    length += part.copy(&last_error[length], last_error.size() - 1 - length);
+  last_error[length] = '\0';
   return status;
+}
+
+int record(int status, std::string_view call, const Error& error, Rewording reword) noexcept {
+  try {
+    Complaint complaint{error.subject(), error.reason()};
+    if (reword != nullptr) reword(complaint);
+    reword_for_callers(complaint);
+    // "set_extent(to)" is the argument "to", if that is the call that has failed.
+    std::string& subject = complaint.subject;
+    const std::size_t open = subject.find('(');
+    if (open != std::string::npos && call.ends_with(std::string_view(subject).substr(0, open))) {
+      subject.erase(subject.find(')'), 1).erase(0, open + 1);
+    }
+    return record(status, call, subject, complaint.reason);
+  } catch (const std::exception&) {
+    return record(status, call, "", error.what());
+  }
 }
 
 }  // namespace
 
-int record_failure() noexcept {
+int record_failure(const char* call, Rewording reword) noexcept {
   try {
     throw;
   } catch (const NotConverged& error) {
-    return record(LINEWISE_NOT_CONVERGED, error.what());
+    return record(LINEWISE_NOT_CONVERGED, call, error, reword);
   } catch (const InputError& error) {
-    return record(LINEWISE_INPUT_ERROR, error.what());
+    return record(LINEWISE_INPUT_ERROR, call, error, reword);
   } catch (const ResourceError& error) {
-    return record(LINEWISE_RESOURCE_ERROR, error.what());
+    return record(LINEWISE_RESOURCE_ERROR, call, error, reword);
   } catch (const std::bad_alloc&) {
-    return record(LINEWISE_RESOURCE_ERROR, "out of memory; use a smaller problem or more nodes");
+    return record(LINEWISE_RESOURCE_ERROR, call, "",
+                  "out of memory; use a smaller problem or more nodes");
   } catch (const std::exception& error) {
-    return record(LINEWISE_OTHER_ERROR, error.what());
+    return record(LINEWISE_OTHER_ERROR, call, "", error.what());
   } catch (...) {
-    return record(LINEWISE_OTHER_ERROR, "an exception of an unknown type");
+    return record(LINEWISE_OTHER_ERROR, call, "", "an exception of an unknown type");
   }
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <linewise/linesolvers/c/common.h>
+#include <linewise/linesolvers/c/wording.hpp>
 #include <linewise/linesolvers/error.hpp>
 #include <linewise/linesolvers/line_view.hpp>
 
@@ -17,16 +18,18 @@ class NotConverged : public Error {
 };
 
 /// In a handler: keeps the text of the exception as the last error, and returns its status.
-int record_failure() noexcept;
+int record_failure(const char* call, Rewording reword) noexcept;
 
-/// Runs `work`, and turns what it throws into a status.
+/// Runs `work`, and turns what it throws into a status. The error names `call`, which is the
+/// function that calls this one.
 template <class Work>
-int guarded(Work&& work) noexcept {
+int guarded(Work&& work, Rewording reword = nullptr,
+            const char* call = __builtin_FUNCTION()) noexcept {
   try {
     work();
     return LINEWISE_OK;
   } catch (...) {
-    return record_failure();
+    return record_failure(call, reword);
   }
 }
 

@@ -20,7 +20,8 @@ enum {
   LINEWISE_OTHER_ERROR = 4
 };
 
-/* Why this thread's last failed call failed; empty if none has. The next failure overwrites it. */
+/* Why this thread's last failed call failed, as "function: argument: reason"; empty if none has.
+ * The next failure overwrites it. */
 const char* linewise_last_error(void);
 
 /* Where a rank's block lies in memory: entry (i, j, k) is at

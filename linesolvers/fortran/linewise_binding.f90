@@ -2,7 +2,8 @@
 ! for users: what they need of it, they get from linewise_linesolvers.
 module linewise_binding
   use, intrinsic :: iso_c_binding
-  use, intrinsic :: iso_fortran_env, only: int32, int64, real32, real64
+  use, intrinsic :: iso_fortran_env, only: error_unit, int32, int64, real32, real64
+  use mpi_f08, only: MPI_Abort, MPI_Comm_rank, MPI_COMM_WORLD, MPI_Finalized, MPI_Initialized
   implicit none
   private
   public :: shape_t, array_t, array_of, shape_pointer, c_string, text_of, report
@@ -43,6 +44,11 @@ module linewise_binding
     integer(c_size_t) function strlen(text) bind(c)
       import
       type(c_ptr), value :: text
+    end function
+
+    integer(c_int) function c_sleep(seconds) bind(c, name='sleep')
+      import
+      integer(c_int), value :: seconds
     end function
   end interface
 
@@ -164,14 +170,33 @@ contains
   subroutine report(code, status)
     integer(c_int), intent(in) :: code
     integer, intent(out), optional :: status
-    character(:), allocatable :: message
 
     if (present(status)) then
       status = code
     else if (code /= 0) then
-      message = 'linewise: ' // linewise_last_error()
-      error stop message
+      call end_program(linewise_last_error())
     end if
+  end subroutine
+
+  ! Most mistakes are made on all ranks, and one message is enough. But a rank cannot ask the
+  ! others, which may not have failed. So each gives those before it time to end the program.
+  subroutine end_program(message)
+    character(*), intent(in) :: message
+    logical :: started, ended
+    integer :: rank
+    integer(c_int) :: seconds
+
+    call MPI_Initialized(started)
+    call MPI_Finalized(ended)
+    if (ended .or. .not. started) error stop message
+    call MPI_Comm_rank(MPI_COMM_WORLD, rank)
+    seconds = nint(5 * log(1.0 + real(rank)))
+    do while (seconds > 0)
+      seconds = c_sleep(seconds)
+    end do
+    write (error_unit, '(a)') message
+    flush (error_unit)
+    call MPI_Abort(MPI_COMM_WORLD, 1)
   end subroutine
 
   ! After a failure, the number is 0 and the text is empty.

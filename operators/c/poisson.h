@@ -1,8 +1,9 @@
-/* The Poisson solver, from C:  -laplace(u) + c u = f  on a 2D or 3D grid, with a constant c.
+/* The Poisson solver, from C:  -div(k grad u) + c u = f  on a 2D or 3D grid.
  *
  * Create a solver, describe the problem alike on all ranks, set it up, and then solve at each time
- * step. After a change to the description, other than to boundary values, set it up again.
- * Axes and indices count from 0. No function keeps a pointer that it is given. */
+ * step. Boundary values, coefficients and masks may change between solves; after any other change,
+ * set it up again. Axes and indices count from 0.
+ * No function keeps a pointer that it is given. */
 #ifndef LINEWISE_OPERATORS_C_POISSON_H
 #define LINEWISE_OPERATORS_C_POISSON_H
 
@@ -43,12 +44,45 @@ int linewise_poisson_set_extent(linewise_poisson* poisson, int axis, double from
 int linewise_poisson_set_grid_lines(linewise_poisson* poisson, int axis, int64_t count,
                                     const double* coordinates);
 
-/* c, of either sign; 0 at first. */
+/* The layout of one axis: "vertex" or "cell". The option "layout" sets that of all. On a staggered
+ * grid, a component of the velocity has "vertex" along its own axis and "cell" along the others. */
+int linewise_poisson_set_layout(linewise_poisson* poisson, int axis, const char* layout);
+
+/* The next seven functions may be called before or after set-up, and take effect at the next solve.
+ * An array is this rank's own block, with no ghost layers. A null `shape` stands for one number,
+ * which all ranks give alike. Numbers keep a direct solve, and arrays go to multigrid. */
+
+/* k in each cell, positive or 0; 1 at first. Along an axis of vertices, a rank's cells are those
+ * that begin at its points. A face gets the harmonic mean. This replaces any k on the faces. */
+int linewise_poisson_set_conductivity(linewise_poisson* poisson, const double* conductivity,
+                                      const linewise_shape* shape);
+
+/* k on the faces across `axis`, for the flow along it. Along that axis the array has one entry more
+ * than the block: entry i lies before point i, and the last one after the last point. Where two
+ * blocks or the ends of a periodic axis share a face, the value before a point is the one used. */
+int linewise_poisson_set_face_conductivity(linewise_poisson* poisson, int axis,
+                                           const double* conductivity, const linewise_shape* shape);
+
+/* c, of either sign; 0 at first. The second function takes a value for each point. */
 int linewise_poisson_set_reaction(linewise_poisson* poisson, double reaction);
+int linewise_poisson_set_reaction_values(linewise_poisson* poisson, const double* reaction,
+                                         const linewise_shape* shape);
+
+/* A point is inactive where the mask is not 0: nothing flows into it, its source is ignored, and
+ * its u is NaN. A change of a mask costs about as much as a set-up, and keeps the blocks. */
+int linewise_poisson_set_inactive_mask(linewise_poisson* poisson, const int* mask,
+                                       const linewise_shape* shape);
+
+/* u is fixed where the mask is not 0, even at an inactive point. The value holds on a cell's faces,
+ * or at a vertex. The values are 0 at first, and cost nothing to change. */
+int linewise_poisson_set_fixed_mask(linewise_poisson* poisson, const int* mask,
+                                    const linewise_shape* shape);
+int linewise_poisson_set_fixed_values(linewise_poisson* poisson, const double* values,
+                                      const linewise_shape* shape);
 
 /* `sides` is "all", an axis ("x") or a side ("x_min", "x_max"), and a later call overrides an
- * earlier one. `kind` is "dirichlet" (u = value), "neumann" (du/dn = value, n pointing outward) or
- * "periodic". Every side but r = 0 needs a condition. */
+ * earlier one. `kind` is "dirichlet" (u = value), "neumann" (du/dn = value, n pointing outward),
+ * "flux" (k du/dn = value) or "periodic". Every side but r = 0 needs a condition. */
 int linewise_poisson_set_boundary(linewise_poisson* poisson, const char* sides, const char* kind);
 
 /* The condition a u + b du/dn = value. */
@@ -80,14 +114,19 @@ int linewise_poisson_solve(linewise_poisson* poisson, const double* source,
                            const linewise_shape* source_shape, double* solution,
                            const linewise_shape* solution_shape);
 
-/* Of the last solve: "iterations", "relative_residual", "backward_error", "source_shift", and
+/* Of the last solve: "iterations", "relative_residual", "backward_error", "source_shift",
+ * "inactive_points", "floating_parts" (the connected parts that nothing fixes), and
  * "error_estimate": the largest distance from the exact discrete solution, over its range. With
  * the status "unverified", the residual and the errors are NaN. */
 int linewise_poisson_get_number(const linewise_poisson* poisson, const char* name, double* value);
 
-/* Collective. Of the last solve: the integral of du/dn over `sides`, and its estimated error. */
+/* Collective. Of the last solve: the integral of k du/dn over `sides`, and its estimated error. */
 int linewise_poisson_get_boundary_flux(const linewise_poisson* poisson, const char* sides,
                                        double* flux, double* error_estimate);
+
+/* Collective. The same for what flows from the fixed points into the rest. */
+int linewise_poisson_get_fixed_flux(const linewise_poisson* poisson, double* flux,
+                                    double* error_estimate);
 
 /* "method" and "line_solver": those in use. Of the last solve: "status" ("converged", "round_off",
  * "unverified" and so on), and three texts that are empty if all went well: "warning" (it has

@@ -33,7 +33,7 @@ std::vector<Side> sides_named(std::string_view name, int dimensions, Geometry ge
       if (name == "all" || name == grid.name(axis) || name == names.back()) sides.push_back(side);
     }
   }
-  if (sides.empty()) throw InputError("boundary", unknown_name_message("side", name, names));
+  if (sides.empty()) throw InputError("sides", unknown_name_message("side", name, names));
   return sides;
 }
 
@@ -81,7 +81,8 @@ std::optional<Condition> CallerSide::condition(const Grid& grid, Side side,
 void CallerSide::read(const Box& box, FieldView to) const {
   if (constant_) return fill(to, *constant_);
   if (!contains(patch_, box)) {
-    throw InputError("boundary", "the last set-up has moved the blocks; give the values again");
+    throw InputError("set_boundary_values(values)",
+                     "the last set-up has moved the blocks; give the values again");
   }
   const Indices offset{box.begin.first - patch_.begin.first,
                        box.begin.second - patch_.begin.second};

@@ -1,2 +1,2 @@
-linewise_add_fortran_layer(operators linewise.f90)
+linewise_add_fortran_layer(operators linewise.f90 linewise_poisson_binding.f90)
 target_link_libraries(linewise_operators_fortran PUBLIC linewise::linesolvers_fortran)

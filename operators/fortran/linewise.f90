@@ -1,4 +1,4 @@
-! All of linewise for Fortran: the line solvers, and the solver of  -laplace(u) + c u = f.
+! All of linewise for Fortran: the line solvers, and the solver of  -div(k grad u) + c u = f.
 ! An array may be any section, such as the inside of its ghost layers.
 !
 ! Each procedure is the function of linewise/operators/c/poisson.h that has its name. Axes and
@@ -8,6 +8,7 @@ module linewise
   use mpi_f08, only: MPI_Comm
   use linewise_binding
   use linewise_linesolvers
+  use linewise_poisson_binding
   implicit none
   private
   public :: linewise_lines, linewise_last_error, linewise_ok, linewise_not_converged, &
@@ -21,101 +22,12 @@ module linewise
     procedure, private :: create_mpi, create_mpi_f08, solve_apart, solve_in_place
     generic :: create => create_mpi, create_mpi_f08
     generic :: solve => solve_apart, solve_in_place
-    procedure :: destroy, set_option, set_extent, set_grid_lines, set_reaction, set_decomposition
+    procedure :: destroy, set_option, set_extent, set_grid_lines, set_layout, set_decomposition
+    procedure :: set_conductivity, set_face_conductivity, set_reaction
+    procedure :: set_inactive_mask, set_fixed_mask, set_fixed_values
     procedure :: set_boundary, set_robin_boundary, set_boundary_values, set_up
-    procedure :: get_block, get_number, get_boundary_flux, get_text
+    procedure :: get_block, get_number, get_boundary_flux, get_fixed_flux, get_text
   end type
-
-  abstract interface
-    integer(c_int) function with_texts(handle, first, second) bind(c)
-      import
-      type(c_ptr), value :: handle
-      character(kind=c_char), intent(in) :: first(*), second(*)
-    end function
-  end interface
-
-  procedure(with_texts), bind(c) :: linewise_poisson_set_option, linewise_poisson_set_boundary
-  procedure(number_getter), bind(c) :: linewise_poisson_get_number
-  procedure(text_getter), bind(c) :: linewise_poisson_get_text
-
-  interface
-    integer(c_int) function linewise_poisson_create_f(comm, dimensions, cells, handle) bind(c)
-      import
-      integer(c_int), value :: comm, dimensions
-      integer(c_int64_t), intent(in) :: cells(*)
-      type(c_ptr), intent(out) :: handle
-    end function
-
-    subroutine linewise_poisson_destroy(handle) bind(c)
-      import
-      type(c_ptr), intent(inout) :: handle
-    end subroutine
-
-    integer(c_int) function linewise_poisson_set_extent(handle, axis, from, to) bind(c)
-      import
-      type(c_ptr), value :: handle
-      integer(c_int), value :: axis
-      real(c_double), value :: from, to
-    end function
-
-    integer(c_int) function linewise_poisson_set_grid_lines(handle, axis, count, lines) bind(c)
-      import
-      type(c_ptr), value :: handle
-      integer(c_int), value :: axis
-      integer(c_int64_t), value :: count
-      real(c_double), intent(in) :: lines(*)
-    end function
-
-    integer(c_int) function linewise_poisson_set_reaction(handle, reaction) bind(c)
-      import
-      type(c_ptr), value :: handle
-      real(c_double), value :: reaction
-    end function
-
-    integer(c_int) function linewise_poisson_set_robin_boundary(handle, sides, a, b) bind(c)
-      import
-      type(c_ptr), value :: handle
-      character(kind=c_char), intent(in) :: sides(*)
-      real(c_double), value :: a, b
-    end function
-
-    integer(c_int) function linewise_poisson_set_decomposition(handle, ranks, place, points) bind(c)
-      import
-      type(c_ptr), value :: handle
-      integer(c_int), intent(in) :: ranks(*)
-      integer(c_int), intent(in), optional :: place(*)
-      integer(c_int64_t), intent(in), optional :: points(*)
-    end function
-
-    integer(c_int) function linewise_poisson_set_up(handle) bind(c)
-      import
-      type(c_ptr), value :: handle
-    end function
-
-    integer(c_int) function linewise_poisson_get_block(handle, begin, count) bind(c)
-      import
-      type(c_ptr), value :: handle
-      integer(c_int64_t), intent(inout) :: begin(*), count(*)
-    end function
-
-    integer(c_int) function linewise_poisson_set_boundary_values(handle, sides, data, shape) bind(c)
-      import
-      type(c_ptr), value :: handle, data, shape
-      character(kind=c_char), intent(in) :: sides(*)
-    end function
-
-    integer(c_int) function linewise_poisson_get_boundary_flux(handle, sides, flux, error) bind(c)
-      import
-      type(c_ptr), value :: handle
-      character(kind=c_char), intent(in) :: sides(*)
-      real(c_double), intent(inout) :: flux, error
-    end function
-
-    integer(c_int) function linewise_poisson_solve(handle, f, f_shape, u, u_shape) bind(c)
-      import
-      type(c_ptr), value :: handle, f, f_shape, u, u_shape
-    end function
-  end interface
 
 contains
 
@@ -168,11 +80,99 @@ contains
                 self%handle, axis - 1, size(coordinates, 1, c_int64_t), coordinates), status)
   end subroutine
 
+  subroutine set_layout(self, axis, layout, status)
+    class(linewise_poisson), intent(inout) :: self
+    integer, intent(in) :: axis
+    character(*), intent(in) :: layout
+    integer, intent(out), optional :: status
+    call report(linewise_poisson_set_layout(self%handle, axis - 1, c_string(layout)), status)
+  end subroutine
+
+  ! A coefficient, a mask or the fixed values may be a scalar, or an array of this rank's block.
+  subroutine set_conductivity(self, conductivity, status)
+    class(linewise_poisson), intent(inout) :: self
+    real(c_double), intent(in), target :: conductivity(..)
+    integer, intent(out), optional :: status
+    call give_values(linewise_poisson_set_conductivity, self, conductivity, status)
+  end subroutine
+
+  subroutine set_face_conductivity(self, axis, conductivity, status)
+    class(linewise_poisson), intent(inout) :: self
+    integer, intent(in) :: axis
+    real(c_double), intent(in), target :: conductivity(..)
+    integer, intent(out), optional :: status
+    type(array_t), target :: array
+
+    array = array_of(conductivity)
+    call report(linewise_poisson_set_face_conductivity(self%handle, axis - 1, array%data, &
+                                                       shape_pointer(array)), status)
+  end subroutine
+
   subroutine set_reaction(self, reaction, status)
     class(linewise_poisson), intent(inout) :: self
-    real(c_double), intent(in) :: reaction
+    real(c_double), intent(in), target :: reaction(..)
     integer, intent(out), optional :: status
-    call report(linewise_poisson_set_reaction(self%handle, reaction), status)
+    call give_values(linewise_poisson_set_reaction_values, self, reaction, status)
+  end subroutine
+
+  subroutine set_inactive_mask(self, mask, status)
+    class(linewise_poisson), intent(inout) :: self
+    logical, intent(in) :: mask(..)
+    integer, intent(out), optional :: status
+    call give_mask(linewise_poisson_set_inactive_mask, self, mask, status)
+  end subroutine
+
+  subroutine set_fixed_mask(self, mask, status)
+    class(linewise_poisson), intent(inout) :: self
+    logical, intent(in) :: mask(..)
+    integer, intent(out), optional :: status
+    call give_mask(linewise_poisson_set_fixed_mask, self, mask, status)
+  end subroutine
+
+  subroutine set_fixed_values(self, values, status)
+    class(linewise_poisson), intent(inout) :: self
+    real(c_double), intent(in), target :: values(..)
+    integer, intent(out), optional :: status
+    call give_values(linewise_poisson_set_fixed_values, self, values, status)
+  end subroutine
+
+  subroutine give_values(set, self, values, status)
+    procedure(with_array) :: set
+    class(linewise_poisson), intent(inout) :: self
+    real(c_double), intent(in), target :: values(..)
+    integer, intent(out), optional :: status
+    type(array_t), target :: array
+
+    array = array_of(values)
+    call report(set(self%handle, array%data, shape_pointer(array)), status)
+  end subroutine
+
+  ! C takes integers, so the mask is copied.
+  subroutine give_mask(set, self, mask, status)
+    procedure(with_array) :: set
+    class(linewise_poisson), intent(inout) :: self
+    logical, intent(in) :: mask(..)
+    integer, intent(out), optional :: status
+    integer(c_int), allocatable, target :: flags(:)
+    type(array_t), target :: array
+
+    allocate (flags(max(size(mask), 1)), source=0_c_int)
+    array = array_t(c_loc(flags), dimensions=rank(mask))
+    array%shape%count = reshape(shape(mask, c_int64_t), [3], pad=[1_c_int64_t])
+    array%shape%stride = [1_c_int64_t, array%shape%count(1), product(array%shape%count(1:2))]
+    select rank (mask)
+    rank (0)
+      flags = merge(1, 0, mask)
+    rank (1)
+      flags(:size(mask)) = merge(1, 0, mask)
+    rank (2)
+      flags(:size(mask)) = reshape(merge(1, 0, mask), [size(mask)])
+    rank (3)
+      flags(:size(mask)) = reshape(merge(1, 0, mask), [size(mask)])
+    rank default
+      array%shape%count = -1  ! which C refuses
+    end select
+    call report(set(self%handle, array%data, shape_pointer(array)), status)
   end subroutine
 
   subroutine set_boundary(self, sides, kind, status)
@@ -290,6 +290,17 @@ contains
     error_estimate = 0
     call report(linewise_poisson_get_boundary_flux(self%handle, c_string(sides), flux, &
                                                    error_estimate), status)
+  end subroutine
+
+  ! Collective.
+  subroutine get_fixed_flux(self, flux, error_estimate, status)
+    class(linewise_poisson), intent(in) :: self
+    real(c_double), intent(out) :: flux, error_estimate
+    integer, intent(out), optional :: status
+
+    flux = 0
+    error_estimate = 0
+    call report(linewise_poisson_get_fixed_flux(self%handle, flux, error_estimate), status)
   end subroutine
 
   function get_text(self, name, status) result(value)

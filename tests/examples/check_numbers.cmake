@@ -27,6 +27,15 @@ set(expected_heated_plate
 # 1 / (0.25 / 5 + 0.75 / 1)
 set(expected_two_phase flow 1.249999 1.250001)
 
+# The product of 1 / (1 + nu dt d) over the steps, where d sums (2 n sin(pi m / n))^2 over the axes,
+# with m = 1, 1/2 and 2.
+set(expected_pencils iterations 0 0 amplitude 0.3695486520 0.3695486524)
+
+# The program measures the divergence itself.
+set(expected_projection iterations 1 30 left 0 1e-6)
+
+set(expected_masks current 1.999999 2.000001 estimate 0 1e-5)
+
 # These have no discretisation error.
 set(expected_poisson_c error 0 1e-11)
 set(expected_smoother iterations 1 20 error 0 1e-9)

@@ -1,7 +1,7 @@
 set(sources c_lines_test.cpp)
 set(layer linesolvers)
 if(NOT LINEWISE_LINESOLVERS_ONLY)
-  list(APPEND sources c_poisson_test.cpp flow_code_test.cpp)
+  list(APPEND sources c_medium_test.cpp c_poisson_test.cpp flow_code_test.cpp)
   set(layer operators)
 
   add_executable(test_own_runtime own_runtime.cpp)
@@ -30,6 +30,15 @@ if(LINEWISE_HAS_FORTRAN)
   linewise_add_test(NAME fortran_stops_without_status
                     COMMAND $<TARGET_FILE:test_fortran_linesolvers> stop)
   set_property(TEST fortran_stops_without_status PROPERTY PASS_REGULAR_EXPRESSION
-               "linewise: MPI is not running")
+               "linewise_lines_create: MPI is not running")
   set_property(TEST fortran_stops_without_status PROPERTY FAIL_REGULAR_EXPRESSION "went on")
+
+  if(TARGET linewise::operators_fortran)
+    add_executable(test_fortran_stops stops.f90)
+    target_link_libraries(test_fortran_stops PRIVATE linewise::operators_fortran)
+    set(run ${CMAKE_CURRENT_SOURCE_DIR}/stops_test.sh ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG})
+    linewise_add_test(NAME fortran_says_why_once COMMAND ${run} 4 $<TARGET_FILE:test_fortran_stops>)
+    linewise_add_test(NAME fortran_says_why_on_one_rank
+                      COMMAND ${run} 2 $<TARGET_FILE:test_fortran_stops> alone)
+  endif()
 endif()

@@ -212,7 +212,7 @@ TEST(CLines, RefusesBadCallsAndWorksAfterThem) {
     expect_refusal(linewise_lines_set_option(lines, "exchange", "skan"), "mean 'scan'");
     expect_refusal(linewise_lines_set_end_row(lines, "top", 0, 1, 0), "first, last");
     expect_refusal(linewise_lines_set_shift(lines, values.data(), values.shape()), "6 x 5");
-    expect_refusal(block.factor(minus_one, NAN), "finite");
+    expect_refusal(block.factor(minus_one, NAN), "linewise_lines_factor: centre: ");
 
     expect_ok(block.factor(minus_one, four));
     linewise_shape wrong_on_one_rank = *values.shape();

@@ -4,48 +4,12 @@
 
 #include <cmath>
 
-#include "interfaces/support.hpp"
+#include "interfaces/poisson_handle.hpp"
 #include "support/allocations.hpp"
 #include "support/ranks.hpp"
 
 namespace linewise::test {
 namespace {
-
-// A solver for 12 x 9 cells, or 12 x 9 x 6.
-struct Handle {
-  Handle(MPI_Comm comm, int dimensions) {
-    expect_ok(linewise_poisson_create(comm, dimensions, Point{12, 9, 6}.data(), &poisson));
-  }
-  Handle(const Handle&) = delete;
-  Handle& operator=(const Handle&) = delete;
-  ~Handle() { linewise_poisson_destroy(&poisson); }
-
-  void set_up() {
-    expect_ok(linewise_poisson_set_up(poisson));
-    expect_ok(linewise_poisson_get_block(poisson, begin.data(), count.data()));
-  }
-
-  int solve(GhostedArray& source, GhostedArray& solution) const {
-    return linewise_poisson_solve(poisson, source.data(), source.shape(), solution.data(),
-                                  solution.shape());
-  }
-
-  // Solves for a constant source.
-  int solve(double source, GhostedArray& values) const {
-    for (const Point& at : values.points()) values[at] = source;
-    return solve(values, values);
-  }
-
-  double number(const char* name) const {
-    double value = NAN;
-    expect_ok(linewise_poisson_get_number(poisson, name, &value));
-    return value;
-  }
-
-  linewise_poisson* poisson = nullptr;
-  Point begin{};
-  Point count{1, 1, 1};
-};
 
 // u = time (x^2 + y z + x y + z) on [1, 3] x [0, 1] x [0, 1], with x stretched and a reaction of 2.
 void solve_a_time_step(Handle& handle, const std::vector<double>& x, double time) {
@@ -229,7 +193,8 @@ TEST(CPoisson, RefusesABadDescription) {
     expect_refusal(linewise_poisson_create(comm, 1, handle.count.data(), &other), "2 or 3");
     EXPECT_EQ(other, nullptr);
     expect_refusal(linewise_poisson_set_option(poisson, "layuot", "cell"), "mean 'layout'");
-    expect_refusal(linewise_poisson_set_option(poisson, "tolerance", "1e-8x"), "number");
+    expect_refusal(linewise_poisson_set_option(poisson, "tolerance", "1e-8x"),
+                   R"(linewise_poisson_set_option: "tolerance": )");
     expect_refusal(linewise_poisson_set_option(poisson, "sweeps", "1.5"), "whole number");
     expect_refusal(linewise_poisson_set_extent(poisson, 2, 0, 1), "2 axes");
     expect_refusal(linewise_poisson_set_grid_lines(poisson, 0, 12, nullptr), "12 cells");
@@ -237,10 +202,24 @@ TEST(CPoisson, RefusesABadDescription) {
     expect_refusal(linewise_poisson_set_boundary(poisson, "all", "newman"), "mean 'neumann'");
     expect_refusal(linewise_poisson_set_boundary(poisson, "all", "robin"), "set_robin_boundary");
     expect_ok(linewise_poisson_set_boundary(poisson, "x", "dirichlet"));
-    expect_refusal(linewise_poisson_set_up(poisson), "boundary.y_min");
+    expect_refusal(linewise_poisson_set_up(poisson),
+                   R"(linewise_poisson_set_up: set_boundary("y_min"): )");
     expect_ok(linewise_poisson_set_boundary(poisson, "y", "dirichlet"));
     expect_ok(linewise_poisson_set_extent(poisson, 0, 0, rank_in(comm) == 1 ? -1 : 1));
-    expect_refusal(linewise_poisson_set_up(poisson), "grid.x.to");
+    expect_refusal(linewise_poisson_set_up(poisson), "set_extent(to) along x: ");
+    expect_ok(linewise_poisson_set_extent(poisson, 0, 0, 1));
+    const std::array<int, 2> ranks{2, 1}, too_many{2, 2}, place{0, 0};
+    const auto split = [&](const int* process_grid, const int* coordinates, const Index* points) {
+      expect_ok(linewise_poisson_set_decomposition(poisson, process_grid, coordinates, points));
+      return linewise_poisson_set_up(poisson);
+    };
+    expect_refusal(split(too_many.data(), nullptr, nullptr), "set_decomposition(process_grid): ");
+    expect_refusal(split(ranks.data(), place.data(), nullptr), "set_decomposition(coordinates): ");
+    expect_refusal(split(ranks.data(), nullptr, handle.count.data()),
+                   "set_decomposition(local_points): ");
+    expect_ok(linewise_poisson_set_option(poisson, "method", "fourier-adi"));
+    expect_refusal(split(nullptr, nullptr, nullptr), R"(; use set_option("method", ")");
+    expect_refusal(linewise_poisson_set_up(poisson), R"(set_up: set_option("method"): )");
   });
 }
 
@@ -262,7 +241,7 @@ TEST(CPoisson, RefusesToSolveWithWhatIsStale) {
     expect_refusal(linewise_poisson_set_boundary_values(poisson, "x", wall.data(), wall.shape()),
                    "10 x 1");
     expect_ok(linewise_poisson_set_boundary_values(poisson, "y", wall.data(), wall.shape()));
-    expect_ok(linewise_poisson_set_reaction(poisson, 1));
+    expect_ok(linewise_poisson_set_extent(poisson, 0, 0, 2));
     expect_refusal(handle.solve(1, u), "set it up first");
     u = split({1, 2});
     expect_refusal(handle.solve(1, u), "give the values again");

@@ -78,6 +78,51 @@ program operators_test
   call expect(status == linewise_not_converged, 'two iterations are too few')
   call expect(index(poisson%get_text('advice'), 'max_iterations') > 0, 'the advice is to allow more')
 
+  call solve_with_masks()
+
   call MPI_Finalize()
   call poisson%destroy()
+
+contains
+
+  ! Cells with k = 2 and 6 in series, from fixed ones to a side at 0; the upper half is inactive.
+  subroutine solve_with_masks()
+    type(linewise_poisson) :: plate
+    real(dp) :: k(6, 4), values(6, 4)
+    logical :: fixed(6, 4), inactive(6, 4)
+
+    k = spread([1, 1, 2, 2, 6, 6], 2, 4)
+    fixed = k < 1.5_dp
+    inactive = spread([.false., .false., .true., .true.], 1, 6)
+    call plate%create(cartesian, [6, 4])
+    call plate%set_layout(1, 'cell')
+    call plate%set_layout(2, 'cell')
+    call plate%set_boundary('all', 'flux')
+    call plate%set_boundary('x_max', 'dirichlet')
+    call plate%set_decomposition([2, 2], place, [3, 2])
+    lo = place * [3, 2] + 1
+    hi = lo + [2, 1]
+    values = 0
+    call plate%set_conductivity(k(lo(1):hi(1), lo(2):hi(2)))
+    call plate%set_reaction(values(lo(1):hi(1), lo(2):hi(2)))
+    call plate%set_fixed_mask(fixed(lo(1):hi(1), lo(2):hi(2)))
+    call plate%set_inactive_mask(inactive(lo(1):hi(1), lo(2):hi(2)))
+    call plate%set_fixed_values(8.0_dp)
+    call plate%set_up()
+    call plate%solve(values(lo(1):hi(1), lo(2):hi(2)))
+    call plate%get_fixed_flux(flux, flux_error)
+    call expect(abs(flux - 0.5_dp * 8 / (1 / 6.0_dp + 1 / 18.0_dp)) < 1e-6_dp, 'the layers are in series')
+    call expect(all(ieee_is_nan(values(lo(1):hi(1), lo(2):hi(2))) .eqv. &
+                    (inactive(lo(1):hi(1), lo(2):hi(2)) .and. .not. fixed(lo(1):hi(1), lo(2):hi(2)))), &
+                'the inactive cells are NaN')
+    call plate%set_inactive_mask(inactive, status)
+    call expect_refusal(status, 'linewise_poisson_set_inactive_mask: mask: the array is 6 x 4')
+    call plate%set_inactive_mask(.false.)
+    values = 0
+    call plate%solve(values(lo(1):hi(1), lo(2):hi(2)))
+    call plate%get_fixed_flux(flux, flux_error)
+    call expect(abs(flux - 36) < 1e-6_dp, 'the whole plate conducts twice as well')
+    call plate%destroy()
+  end subroutine
+
 end program

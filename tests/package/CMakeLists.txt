@@ -13,7 +13,7 @@ if(LINEWISE_BUILD_COMMAND)
   endif()
 endif()
 
-# One installation serves the tests `install` and `released`.
+# One installation serves all the tests below.
 set(prefix ${CMAKE_CURRENT_BINARY_DIR}/prefix)
 linewise_add_test(NAME install_prefix COMMAND ${CMAKE_COMMAND} -E env CMAKE=${CMAKE_COMMAND}
   ${CMAKE_CURRENT_SOURCE_DIR}/install_prefix.sh ${PROJECT_BINARY_DIR} ${prefix})
@@ -29,4 +29,5 @@ function(test_installation name script)
 endfunction()
 
 test_installation(install ${CMAKE_CURRENT_SOURCE_DIR}/install_test.sh)
+test_installation(install_docs ${CMAKE_CURRENT_SOURCE_DIR}/docs_test.sh)
 test_installation(released ${PROJECT_SOURCE_DIR}/tests/released/released_test.sh)
