@@ -1,22 +1,13 @@
 # Finds a Python with NumPy and its headers, and pybind11. Python_EXECUTABLE names an interpreter.
 set(LINEWISE_PYTHON AUTO CACHE STRING "Build the Python package: ON, OFF or AUTO")
 
-# The first Python on the path need not be the one that the system's packages serve.
-function(linewise_choose_python)
-  find_program(on_path python3 NO_CACHE)
-  set(probe "import numpy, os, sysconfig; os.stat(sysconfig.get_path('include') + '/Python.h')")
-  foreach(python ${on_path} /usr/bin/python3)
-    execute_process(COMMAND ${python} -c "${probe}" RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
-    if(status EQUAL 0)
-      set(Python_EXECUTABLE ${python} CACHE FILEPATH "The Python that the package is for" FORCE)
-      return()
-    endif()
-  endforeach()
-endfunction()
+include(${CMAKE_CURRENT_LIST_DIR}/choose_python.cmake)
 
 set(LINEWISE_HAS_PYTHON OFF CACHE INTERNAL "")
-if(LINEWISE_PYTHON AND NOT Python_EXECUTABLE)
-  linewise_choose_python()
+if(LINEWISE_PYTHON)
+  linewise_choose_python(Python_EXECUTABLE
+    "import numpy, os, sysconfig; os.stat(sysconfig.get_path('include') + '/Python.h')"
+    "The Python that the package is for")
 endif()
 if(LINEWISE_PYTHON AND Python_EXECUTABLE)
   find_package(Python 3.10 COMPONENTS Interpreter Development.Module)

@@ -3,18 +3,9 @@ linewise_add_gtest(NAME file_writing RANKS 6 SOURCES writing_test.cpp LIBRARIES 
 # Open MPI has ROMIO beside its own MPI-IO, and most other MPIs have only that.
 set_property(TEST file_writing APPEND PROPERTY ENVIRONMENT OMPI_MCA_io=^ompio)
 
-# The first Python on the path need not be the one that the system's packages serve.
-if(NOT LINEWISE_TEST_PYTHON)
-  find_program(LINEWISE_PYTHON_ON_PATH python3)
-  foreach(python ${LINEWISE_PYTHON_ON_PATH} /usr/bin/python3)
-    execute_process(COMMAND ${python} -c "import h5py, numpy, vtkmodules"
-      RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
-    if(status EQUAL 0)
-      set(LINEWISE_TEST_PYTHON ${python} CACHE FILEPATH "A Python with NumPy, h5py and VTK" FORCE)
-      break()
-    endif()
-  endforeach()
-endif()
+include(${PROJECT_SOURCE_DIR}/cmake/choose_python.cmake)
+linewise_choose_python(LINEWISE_TEST_PYTHON "import h5py, numpy, vtkmodules"
+  "A Python with NumPy, h5py and VTK")
 
 add_executable(array_tool array_tool.cpp)
 target_link_libraries(array_tool PRIVATE linewise::drivers)

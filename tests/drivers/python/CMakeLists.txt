@@ -1,8 +1,8 @@
 set(missing "the package is not built")
 if(LINEWISE_HAS_PYTHON)
   set(missing "${Python_EXECUTABLE} lacks pytest, SciPy, Matplotlib or mpi4py")
-  set(probe "import importlib.util as u; assert all(map(u.find_spec, ['pytest', 'scipy', 'matplotlib', 'mpi4py']))")
-  execute_process(COMMAND ${Python_EXECUTABLE} -c "${probe}" RESULT_VARIABLE status ERROR_QUIET)
+  execute_process(COMMAND ${Python_EXECUTABLE} -c "import matplotlib, mpi4py, pytest, scipy"
+    RESULT_VARIABLE status ERROR_QUIET)
 endif()
 if(NOT LINEWISE_HAS_PYTHON OR NOT status EQUAL 0)
   linewise_add_test(NAME python COMMAND sh -c "echo 'skipped: ${missing}' && exit 77")
