@@ -102,8 +102,7 @@ void remove_part_means(const DiscreteOperator& matrix, FieldView u, std::optiona
       });
 }
 
-// Diffusion evens out a part of n points at a rate of at least about diagonal / n, unless it is
-// thin.
+// Diffusion evens out n points at a rate of about diagonal / n or more, unless their part is thin.
 void turn_into_weak_reaction(const DiscreteOperator& matrix, FieldView diagonal) {
   constexpr double weakness = 1e-3;
   double* const d = diagonal.data;

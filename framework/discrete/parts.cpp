@@ -53,9 +53,10 @@ void add_contacts(const DiscreteOperator& matrix, const Parts& parts, std::int64
                   Side side, std::vector<Contact>& contacts) {
   const Distribution& distribution = matrix.distribution();
   const Counts& count = distribution.block().count;
-  const auto [axis, end] = side;
+  const Axis axis = side.axis;
+  const End end = side.end;
   const auto inside = [&](Indices at, End of_block) -> Indices {
-    at[side.axis] = of_block == End::min ? 0 : count[side.axis] - 1;
+    at[axis] = of_block == End::min ? 0 : count[axis] - 1;
     return at;
   };
   const auto number_at = [&](const Indices& at) -> std::int64_t {

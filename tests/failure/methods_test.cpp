@@ -174,6 +174,18 @@ TEST(LackOfMemory, WithRegionsAndPatches) {
   });
 }
 
+TEST(LackOfMemory, WithAFlowAroundWhatDoesNotConduct) {
+  on_ranks({4}, [](MPI_Comm comm) {
+    const Problem problem{
+        Grid({{.cells = 12}, {.cells = 10}}, Layout::cell),
+        {.operator_name = "convection-diffusion",
+         .conductivity = [](double x, double) { return std::abs(x - 0.6) < 0.1 ? 0.0 : 1.0; },
+         .velocity = PerAxis<Values>{1.0, 0.5}},
+        {.all = Flux{}, .sides = {.min = {Dirichlet{1.0}}}}};
+    sweep_failures(comm, 40, [&] { EllipticSolver(comm, problem, {}, {ProcessShape{2, 2, 1}}); });
+  });
+}
+
 TEST(LackOfMemory, InAnUpdate) {
   on_ranks({3}, [](MPI_Comm comm) {
     Problem separable = box({12, 14});

@@ -138,6 +138,10 @@ MEDIA: list[Case] = [
     for family, cells, dimensions in zip(MEDIUM_FAMILIES, (1024, 1024, 128, 192), (2, 2, 3, 3))
 ]
 
+UPDATES: list[Case] = [
+    Case(f"update-{cells}", Workload("ball", cells, 3), "update-function") for cells in (128, 256)
+]
+
 # A virtual machine may give idle memory back to its host, and then pays dearly to touch it again.
 AFTER_A_PAUSE: list[Case] = [replace(case, pause=4) for case in MAIN if case.repeats == 1]
 

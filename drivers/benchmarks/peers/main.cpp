@@ -39,6 +39,7 @@ Measurement measure(const Request& request) {
   if (request.solver == "real-ffts") return measure_real_ffts(request);
   if (request.workload.is_flow() || request.workload.family == Family::random)
     return measure_step(request);
+  if (request.solver.starts_with("update")) return measure_update(request);
   if (request.solver.starts_with("hypre")) return measure_hypre(request);
   return request.workload.is_lines() ? measure_line_solver(request) : measure_method(request);
 }

@@ -60,6 +60,10 @@ Measurement measure_pass(const Request& request);
 Measurement measure_line_solver(const Request& request);
 Measurement measure_method(const Request& request);
 
+/// The solver is update-function or update-block. `setup` is the time of a new EllipticSolver, and
+/// `solve` that of an update of its conductivity.
+Measurement measure_update(const Request& request);
+
 Measurement measure_scalapack(const Request& request);
 Measurement measure_fftw(const Request& request);
 /// The solver is hypre-pfmg, hypre-pfmg-rb or hypre-smg.

@@ -4,6 +4,7 @@
 #include <linewise/operators/elliptic_solver.hpp>
 
 #include <algorithm>
+#include <optional>
 
 #include "measurement.hpp"
 
@@ -92,6 +93,41 @@ Measurement measure_method(const Request& request) {
   Indices begin = solver.block().begin;
   for (const Axis axis : axes_of(workload.dimensions())) --begin[axis];
   result.sketch = sketch_of(workload, begin, solution.view());
+  return result;
+}
+
+// A ball of k = 1000 moves by a cell at each step.
+Measurement measure_update(const Request& request) {
+  const Workload& workload = request.workload;
+  const Grid grid(std::vector<GridAxis>(3, {.cells = workload.size}), Layout::cell);
+  const auto ball = [&](int step) {
+    return
+        [centre = 0.4 + step / static_cast<double>(workload.size)](double x, double y, double z) {
+          const double square =
+              (x - centre) * (x - centre) + (y - 0.4) * (y - 0.4) + (z - 0.5) * (z - 0.5);
+          return square < 0.25 * 0.25 ? 1000.0 : 1.0;
+        };
+  };
+  const Problem problem{
+      grid, {.operator_name = "diffusion", .source = 1.0, .conductivity = ball(0)}, {Dirichlet{}}};
+  std::optional<EllipticSolver> solver;
+  Measurement result{.setup = timed([&] { solver.emplace(MPI_COMM_WORLD, problem); })};
+  const Box block = solver->block();
+  Field own(block.count);
+  for (int step = 1; step <= request.repeats; ++step) {
+    for_each_index({.count = block.count}, [&](const Indices& at) {
+      const auto centre = [&](Axis axis) {
+        return grid.coordinate(axis, block.begin[axis] + at[axis]);
+      };
+      own.view()[at] = ball(step)(centre(Axis::first), centre(Axis::second), centre(Axis::third));
+    });
+    const NewValues k = request.solver == "update-block" ? NewValues(own.view()) : ball(step);
+    result.solve = std::min(result.solve, timed([&] { solver->update({.conductivity = k}); }));
+  }
+  result.converged = solver->solve().converged();
+  result.peak_bytes = peak_bytes();
+  solver->copy_solution(own.view());
+  result.sketch = sketch_of(workload, block.begin, own.view());
   return result;
 }
 

@@ -131,6 +131,21 @@ def flow_row(context: Context, case: Case) -> dict[str, Cell]:
     }
 
 
+def update_row(context: Context, case: Case) -> dict[str, Cell]:
+    function: Outcome = context.ours(case)
+    block: Outcome = context.ours(replace(case, solver="update-block"))
+    new: float = min(function.setup, block.setup)
+    return {
+        "size": str(case.workload),
+        "new solver, s": new,
+        "update by a function, s": function.solve,
+        "ratio": new / function.solve,
+        "update by a block, s": block.solve,
+        "its ratio": new / block.solve,
+        "difference": context.compare(case, function, block),
+    }
+
+
 def rank_row(context: Context, case: Case) -> dict[str, Cell]:
     many: Outcome = context.ours(case)
     one: Outcome = context.ours(case, ranks=1)
@@ -231,6 +246,12 @@ SECTIONS: dict[str, Section] = {
         "Set-up and solve, beside hypre's CG with BoomerAMG and one level of aggressive "
         "coarsening.",
         each(cases.MEDIA, peer_row),
+    ),
+    "update": Section(
+        "New coefficients",
+        "A ball of k = 1000 moves by a cell. The new solver is the first of its process, and "
+        "samples a function. The answers after the two kinds of update are compared.",
+        each(cases.UPDATES, update_row),
     ),
     "idle": Section(
         "After the machine has idled",
