@@ -43,6 +43,8 @@ void name_poisson_calls(Complaint& complaint) {
     subject = "set_decomposition(local_points)";
   if (subject == "solver.process_grid" && reason.starts_with("the coordinates"))
     subject = "set_decomposition(coordinates)";
+  if (subject == "solver.process_grid" && reason.ends_with(", or auto"))
+    reason.erase(reason.rfind(','));
   if (const std::size_t entry = reason.find("]);"); entry != std::string::npos)
     reason.insert(entry + 1, ", counting from 0");
 
