@@ -38,10 +38,12 @@ void require_bands(const BandBatch& batch, const RowSplit& split) {
   }
 }
 
-// A panel of large entries is narrow, so that a row of it stays in the first cache.
-Index lanes_for(RowKind kind, Index lines) {
+// A panel of large entries is narrow, so that a row of it stays in the first cache. But lines that
+// lie side by side cost a trip to another page for each number of a panel.
+Index lanes_for(RowKind kind, Index lines, bool side_by_side) {
   if (lines < 3) return 1;
-  return lines <= tile_size / 2 || kind.entry_doubles() > 4 ? tile_size / 2 : tile_size;
+  return lines <= tile_size / 2 || (kind.entry_doubles() > 4 && !side_by_side) ? tile_size / 2
+                                                                               : tile_size;
 }
 
 template <class Double>
@@ -96,16 +98,18 @@ Panels agree_on_panels(const BandBatch& batch, const RowSplit& split) {
     return (band.view.lines.stride != 0 && batch.lines > 1) ||
            (band.view.planes.stride != 0 && batch.planes > 1);
   });
-  const auto [vary] = agree<6, 1>(split.communicator(), [&] { require_bands(batch, split); },
-                                  {batch.lines, batch.planes, batch.periodic ? 1 : 0, batch.size,
-                                   batch.parts, batch.band_count},
-                                  {vary_here});
+  const bool side_by_side_here = batch.bands[1].view.lines.stride == batch.parts;
+  const auto [vary, side_by_side] =
+      agree<6, 2>(split.communicator(), [&] { require_bands(batch, split); },
+                  {batch.lines, batch.planes, batch.periodic ? 1 : 0, batch.size, batch.parts,
+                   batch.band_count},
+                  {vary_here, side_by_side_here});
   const Shape shape{
       .lines = batch.lines, .planes = batch.planes, .by_line = vary, .by_plane = vary};
   return {.kind = batch.kind(),
           .shape = shape,
           .line_count = split.global_rows() > 0 ? shape.line_count() : 0,
-          .lanes = lanes_for(batch.kind(), shape.line_count()),
+          .lanes = lanes_for(batch.kind(), shape.line_count(), side_by_side),
           .periodic = batch.periodic};
 }
 
@@ -150,6 +154,26 @@ void pack_matrices(const BandBatch& batch, const Panels& panels, Index panel, Wi
     clear(0, -offset - split.first_row());
     clear(split.global_rows() - offset - split.first_row(), window.end);
   }
+}
+
+std::span<const double* const> list_cache_lines(const BandBatch& batch, Panels panels, Index panel,
+                                                Window window, std::span<const double*> room) {
+  constexpr Index cache_line = 8;
+  panels.line_count = panels.shape.line_count() - panels.first_line;
+  const Index doubles = panels.kind.entry_doubles();
+  std::size_t count = 0;
+  for (int k = 0; k < panels.kind.bands() && panel < panels.matrix_panels(); ++k) {
+    const BandArray& band = batch.bands[k];
+    if (band.view.rows.stride != doubles) continue;
+    const Scattered where = scattered(band, panels, panel, panels.matrix_lanes(), window);
+    const Index length = (window.rows() * doubles + cache_line - 1) / cache_line;
+    for (Index lane = 0; lane < where.lanes && count + length <= room.size(); ++lane) {
+      const double* const run = band.view.data + where.offsets[lane];
+      for (Index at = 0; at < length; ++at) room[count + at] = run + at * cache_line;
+      count += length;
+    }
+  }
+  return room.first(count);
 }
 
 Scattered scattered_values(const VectorArray& values, const Panels& panels, Index panel,

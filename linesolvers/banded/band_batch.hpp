@@ -7,7 +7,7 @@
 #include <linewise/linesolvers/row_split.hpp>
 
 #include <array>
-#include <exception>
+#include <span>
 
 namespace linewise::detail {
 
@@ -75,6 +75,11 @@ void agree_on_values(const VectorArray& values, const Panels& panels, const RowS
 /// value beyond the end of a line that is not periodic becomes zero.
 void pack_matrices(const BandBatch& batch, const Panels& panels, Index panel, Window window,
                    const RowSplit& split, const BandPanel& to);
+
+/// Fills `room`, as far as it goes, with the cache lines that `pack_matrices` will read where rows
+/// are contiguous. The panel may lie beyond `panels`. Returns the part that is filled.
+std::span<const double* const> list_cache_lines(const BandBatch& batch, Panels panels, Index panel,
+                                                Window window, std::span<const double*> room);
 
 /// Where some rows of the right-hand sides of a panel lie.
 Scattered scattered_values(const VectorArray& values, const Panels& panels, Index panel,

@@ -158,7 +158,9 @@ void CheckedBands::find_residuals() {
     for (Index lane = 0; lane < lanes_; ++lane) {
       Norms& norms = norms_[k * lanes_ + lane];
       const bool is_finite = found.poison[lane] == 0;
-      norms = is_finite ? Norms{found.residual[lane], found.scale[lane]} : Norms{.broken = 1};
+      norms = is_finite ? Norms{{found.residual[0][lane], found.residual[1][lane]},
+                                {found.scale[0][lane], found.scale[1][lane]}}
+                        : Norms{.broken = 1};
       for (Index at = lane; at < f.size && norms.broken == 1; at += lanes_) {
         if (!std::isfinite(f.data[at])) norms.broken = 2;
       }
@@ -171,8 +173,9 @@ void CheckedBands::judge(Index line) {
   Line& state = lines_[line];
   if (state.stage >= Stage::solved) return;
   const Norms& norms = norms_[line];
-  const double error =
-      norms.broken > 0 ? std::numeric_limits<double>::infinity() : norms.residual / norms.scale;
+  const double error = norms.broken > 0 ? std::numeric_limits<double>::infinity()
+                                        : std::max(norms.residual[0] / norms.scale[0],
+                                                   norms.residual[1] / norms.scale[1]);
   const bool halves = norms.broken == 0 && (state.steps == 0 || error <= state.error / 2);
   state.error = error;
   ++state.steps;

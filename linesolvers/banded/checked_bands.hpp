@@ -6,6 +6,7 @@
 #include <linewise/linesolvers/banded/partitioned_bands.hpp>
 #include <linewise/linesolvers/banded_lines.hpp>
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -37,8 +38,8 @@ class CheckedBands final : private PanelValues {
 
   /// What the ranks reduce for each line.
   struct Norms {
-    double residual = 0;
-    double scale = 0;
+    std::array<double, 2> residual = {};  ///< as in ResidualNorms
+    std::array<double, 2> scale = {};
     double broken = 0;  ///< 1 if a number is not finite, 2 if one of the right-hand side is not
   };
 

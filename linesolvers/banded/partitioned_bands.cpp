@@ -6,13 +6,14 @@
 #include <linewise/linesolvers/support/messages.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace linewise::detail {
 namespace {
 
 // The matrices are packed and eliminated in tiles of about this many doubles of each band and line.
-constexpr Index tile_doubles = 256;
+constexpr Index tile_doubles = 128;
 
 // The backward error of elimination is rounding, times the growth of the rows, times the condition
 // of the pivots, whose inverses we apply. End values carry the rounding errors of all the rows that
@@ -108,10 +109,15 @@ void PartitionedBands::factor_rows(const BandBatch& batch, Index panel) {
   const BandPanel factors = factors_.panel(panel);
   const Index height = std::max<Index>(tile_doubles / kind.entry_doubles(), 4);
   BandSurvey survey;
+  std::array<const double*, 10 * tile_doubles> room;
   for (Index row = 0; row < rows; row += height) {
     const Window tile{row, std::min(row + height, rows)};
     pack_matrices(batch, panels_, panel, tile, split_, factors);
-    band_kernels(kind, factors.lanes).factor(kind.size, factors, tile.begin, tile.end, survey);
+    const Index next = tile.end < rows ? tile.end : 0;
+    const std::span<const double* const> upcoming = list_cache_lines(
+        batch, panels_, panel + (next == 0 ? 1 : 0), {next, std::min(next + height, rows)}, room);
+    band_kernels(kind, factors.lanes)
+        .factor(kind.size, factors, tile.begin, tile.end, survey, upcoming);
   }
   double multiplier = 0;
   for (Index lane = 0; lane < factors.lanes; ++lane) {

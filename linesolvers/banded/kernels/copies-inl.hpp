@@ -48,6 +48,8 @@ class PanelCopy {
   }
 
  private:
+  static constexpr Index cache_line = 8;
+
   enum class Spacing { equal, adjacent, anywhere };
 
   static HWY_INLINE bool lanes_are_apart(const Scattered& where, Index step) {
@@ -70,7 +72,7 @@ class PanelCopy {
         Square square;
         for (Index k = 0; k < width; ++k) {
           square.rows[k] = load(packing ? runs[k] + at : packed + k * where.lanes);
-          __builtin_prefetch(runs[k] + at + ahead);
+          if (packing && at % cache_line == 0) __builtin_prefetch(runs[k] + at + ahead);
         }
         square.transpose();
         for (Index k = 0; k < width; ++k) {
@@ -82,8 +84,7 @@ class PanelCopy {
   }
 
   static HWY_INLINE void copy_adjacent(Array* first, const Scattered& where, Packed* packed) {
-    constexpr Index rows_ahead = 12;
-    constexpr Index cache_line = 8;
+    const Index rows_ahead = where.inner.count == 1 ? 12 : where.outer.count == 1 ? 4 : 1;
     const Index lanes = where.lanes;
     for (Index at = 0; at <= lanes * where.parts; at += cache_line) {
       __builtin_prefetch(first + rows_ahead * where.rows.stride + at, 0, 2);

@@ -13,46 +13,60 @@
 HWY_BEFORE_NAMESPACE();
 namespace linewise::detail::HWY_NAMESPACE {
 
-/// `Algebra` is an Entries, and w the number of bands on each side of the diagonal. The loop over
-/// the lanes is the inner one, so that the processor overlaps their recurrences.
+/// `Algebra` is an Entries, and w the number of bands on each side of the diagonal. Each step of a
+/// row loops over the lanes, so that the processor overlaps their recurrences.
 template <class Algebra, int w>
 class BandElimination {
  public:
   static void factor(int size, const BandPanel& matrices, Index begin, Index end,
-                     BandSurvey& survey) {
+                     BandSurvey& survey, std::span<const double* const> upcoming) {
     const BandPanel a = matrices;
     const Algebra entries(size, a.lanes);
+    const std::size_t share = upcoming.size() * Algebra::width / ((end - begin) * a.lanes) + 1;
+    // For each vector of lanes, the row sums of the entries as given, of the pivot, and of the
+    // multipliers.
+    constexpr Index most_vectors = tile_size / Algebra::width;
+    Sums given[most_vectors];
+    Sums of_pivot[most_vectors];
+    Sums lower[most_vectors];
+    Sums upper[most_vectors];
     for (Index i = begin; i < end; ++i) {
-      for (Index lane = 0; lane < a.lanes; lane += Algebra::width) {
-        Sums given;
-        for (int k = -w; k <= w; ++k) entries.add_row_sums(a.entry(i, k) + lane, given.rows);
-
-        // Substitute the rows above for x[i-w], ..., x[i-1], in that order.
+      // Substitute the rows above for x[i-w], ..., x[i-1], in that order, and invert the pivot.
+      for (Index v = 0, lane = 0; lane < a.lanes; ++v, lane += Algebra::width) {
+        upcoming = prefetch_some(upcoming, share);
+        Sums row;
+        for (int k = -w; k <= w; ++k) entries.add_row_sums(a.entry(i, k) + lane, row.rows);
+        given[v] = row;
         for (int k = w; k >= 1; --k) {
           for (int j = 1; j <= w && i >= k; ++j) {
             entries.subtract_product(a.entry(i, -k) + lane, a.entry(i - k, j) + lane,
                                      a.entry(i, j - k) + lane);
           }
         }
+        Sums norms;
+        entries.add_row_sums(a.entry(i, 0) + lane, norms.rows);
+        of_pivot[v] = norms;
+        entries.invert(a.entry(i, 0) + lane, norms.rows);
+      }
 
-        // Divide by the pivot.
-        double* const pivot = a.entry(i, 0) + lane;
-        Sums of_pivot;
-        entries.add_row_sums(pivot, of_pivot.rows);
-        Sums exchanged = of_pivot;
-        entries.invert(pivot, exchanged.rows);
-        Sums lower;
-        Sums upper;
+      // Divide the row by the pivot.
+      for (Index v = 0, lane = 0; lane < a.lanes; ++v, lane += Algebra::width) {
+        Sums before;
+        Sums after;
         for (int k = 1; k <= w; ++k) {
-          entries.premultiply(pivot, a.entry(i, k) + lane, upper.rows);
-          entries.premultiply(pivot, a.entry(i, -k) + lane, lower.rows);
+          entries.premultiply(a.entry(i, 0) + lane, a.entry(i, k) + lane, after.rows);
+          entries.premultiply(a.entry(i, 0) + lane, a.entry(i, -k) + lane, before.rows);
         }
+        lower[v] = before;
+        upper[v] = after;
+      }
 
-        note_sweep(survey.forward, lane, lower.largest(entries));
-        note_sweep(survey.backward, lane, upper.largest(entries));
-        note_pivot(survey, lane, entries, pivot, given, of_pivot);
+      for (Index v = 0, lane = 0; lane < a.lanes; ++v, lane += Algebra::width) {
+        note_sweep(survey.forward, lane, lower[v].largest(entries));
+        note_sweep(survey.backward, lane, upper[v].largest(entries));
+        note_pivot(survey, lane, entries, a.entry(i, 0) + lane, given[v], of_pivot[v]);
         poison(&survey.poison[lane],
-               given.total(entries) + lower.total(entries) + upper.total(entries));
+               given[v].total(entries) + lower[v].total(entries) + upper[v].total(entries));
       }
     }
   }
@@ -90,10 +104,12 @@ class BandElimination {
           }
         }
         entries.set(r + lane, at, rest);
-        scale = scale / norm + least;
-        raise(&norms.residual[lane], rest.magnitude() / norm);
-        raise(&norms.scale[lane], scale);
-        poison(&norms.poison[lane], scale + norm);
+        const Vector scaled = scale / norm + least;
+        raise(&norms.residual[0][lane], rest.magnitude());
+        raise(&norms.scale[0][lane], hn::MulAdd(norm, least, scale));
+        raise(&norms.residual[1][lane], rest.magnitude() / norm);
+        raise(&norms.scale[1][lane], scaled);
+        poison(&norms.poison[lane], scaled + norm);
       }
     }
   }
@@ -122,6 +138,14 @@ class BandElimination {
       return sum;
     }
   };
+
+  /// Returns the rest.
+  static HWY_INLINE std::span<const double* const> prefetch_some(
+      std::span<const double* const> lines, std::size_t count) {
+    if (count > lines.size()) count = lines.size();
+    for (const double* const line : lines.first(count)) __builtin_prefetch(line, 0, 2);
+    return lines.subspan(count);
+  }
 
   static HWY_INLINE void raise(double* most, Vector value) {
     hn::StoreU(hn::Max(hn::LoadU(Tag(), most), value), Tag(), most);

@@ -77,7 +77,7 @@ class Entries {
     }
   }
 
-  /// b = a b;  sums[r] += the sum of the moduli in row r of that.
+  /// b = a b;  sums[r] += the sum of the gains in row r of that.
   HWY_INLINE void premultiply(const double* a, double* b, Vector* sums) const {
     for (Index j = 0; j < size(); ++j) {
       Number column[capacity];
@@ -86,7 +86,7 @@ class Entries {
         Number sum = get(a, r, 0).times(column[0]);
         for (Index k = 1; k < size(); ++k) sum = sum.plus(get(a, r, k), column[k]);
         set(b, r, j, sum);
-        sums[r] = sums[r] + sum.modulus();
+        sums[r] = sums[r] + sum.gain();
       }
     }
   }

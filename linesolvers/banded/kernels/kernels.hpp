@@ -6,6 +6,7 @@
 #include <linewise/linesolvers/line_view.hpp>
 
 #include <array>
+#include <span>
 
 namespace linewise::detail {
 
@@ -60,10 +61,11 @@ struct BandSurvey {
   Lanes poison{};  ///< zero, or NaN once any number has not been finite
 };
 
-/// The largest entries of |f - A x| and of |A| |x| + |f|, with the rows scaled to norm 1.
+/// The largest entries of |f - A x| and of |A| |x| + |f|: with the rows as they are, and scaled to
+/// norm 1.
 struct ResidualNorms {
-  Lanes residual{};
-  Lanes scale{};
+  std::array<Lanes, 2> residual{};
+  std::array<Lanes, 2> scale{};
   Lanes poison{};
 };
 
@@ -84,8 +86,10 @@ struct BandKernels {
   void (*unpack)(double* array, const Scattered& where, const double* panel);
 
   /// Gaussian elimination of the rows [begin, end) in place. The diagonal becomes the inverse of
-  /// the pivot, and the other bands are multiplied by that from the left.
-  void (*factor)(int size, const BandPanel& matrices, Index begin, Index end, BandSurvey& survey);
+  /// the pivot, and the other bands are multiplied by that from the left. Meanwhile the `upcoming`
+  /// cache lines are fetched.
+  void (*factor)(int size, const BandPanel& matrices, Index begin, Index end, BandSurvey& survey,
+                 std::span<const double* const> upcoming);
 
   /// Forward,  x[i] = inverse[i] x[i] - sum of band[-k][i] x[i-k],  for k = 1..w;
   /// then backward,  x[i] -= sum of band[k][i] x[i+k].

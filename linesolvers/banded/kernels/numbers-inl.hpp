@@ -36,9 +36,10 @@ struct Real {
   HWY_INLINE Real unless(hn::Mask<D> mask, Real other) const {
     return {hn::IfThenElse(mask, other.value, value)};
   }
-  HWY_INLINE Vector modulus() const { return hn::Abs(value); }
   /// A cheap bound on the modulus.
-  HWY_INLINE Vector magnitude() const { return modulus(); }
+  HWY_INLINE Vector magnitude() const { return hn::Abs(value); }
+  /// One that is sharp near 1, for multipliers.
+  HWY_INLINE Vector gain() const { return magnitude(); }
 };
 
 template <class D>
@@ -81,8 +82,12 @@ struct Complex {
   HWY_INLINE Complex unless(hn::Mask<D> mask, Complex other) const {
     return {hn::IfThenElse(mask, other.re, re), hn::IfThenElse(mask, other.im, im)};
   }
-  HWY_INLINE Vector modulus() const { return hn::Sqrt(hn::MulAdd(re, re, im * im)); }
   HWY_INLINE Vector magnitude() const { return hn::Abs(re) + hn::Abs(im); }
+  /// |z| <= (1 + |z|^2) / 2 spares a square root.
+  HWY_INLINE Vector gain() const {
+    const Vector half = hn::Set(D(), 0.5);
+    return hn::Min(magnitude(), hn::MulAdd(half, hn::MulAdd(re, re, im * im), half));
+  }
 };
 
 }  // namespace linewise::detail::HWY_NAMESPACE
