@@ -5,7 +5,7 @@ linewise_add_layer(linesolvers
   banded/checked_bands_set_up.cpp banded/interface.cpp banded/kernels/kernels.cpp
   banded/partitioned_bands.cpp banded/port_tree.cpp
   batch/batch.cpp batch/stability_flags.cpp batch/toeplitz.cpp batch/validation.cpp
-  c/calls.cpp c/lines.cpp c/wording.cpp
+  c/calls.cpp c/line_kinds.cpp c/lines.cpp c/wording.cpp
   checked/checked_lines.cpp checked/checked_set_up.cpp checked/pivoting.cpp
   kernels/kernels.cpp kernels/simd.cpp
   local/block.cpp local/panel_elimination.cpp local/panel_factors.cpp local/passes.cpp
@@ -23,8 +23,9 @@ linewise_add_layer(linesolvers
 
 # What is installed, and so promised. Every other header is private.
 linewise_public_headers(linesolvers
-  banded_lines.hpp block_lines.hpp c/common.h c/lines.h communicator.hpp complex_lines.hpp error.hpp
-  index.hpp line_matrices.hpp line_solver.hpp line_view.hpp registry.hpp row_split.hpp simd.hpp)
+  banded_lines.hpp block_lines.hpp c/common.h c/line_kinds.h c/lines.h communicator.hpp
+  complex_lines.hpp error.hpp index.hpp line_matrices.hpp line_solver.hpp line_view.hpp
+  registry.hpp row_split.hpp simd.hpp)
 
 target_link_libraries(linewise_linesolvers PUBLIC MPI::MPI_CXX PRIVATE hwy::hwy)
 

@@ -1,6 +1,6 @@
 #include <linewise/linesolvers/c/calls.hpp>
 #include <linewise/linesolvers/c/lines.h>
-#include <linewise/linesolvers/line_solver.hpp>
+#include <linewise/linesolvers/c/lines_handle.hpp>
 #include <linewise/linesolvers/support/automatic.hpp>
 #include <linewise/linesolvers/support/choices.hpp>
 
@@ -9,20 +9,6 @@
 
 using namespace linewise;
 using namespace linewise::detail;
-
-struct linewise_lines {
-  RowSplit split;
-  int dimensions;
-  std::array<int, 3> axes;  // of the rows, the lines and the planes
-  LineMatrices matrices;
-  std::vector<double> shift = {};
-  std::string requested_name = "auto";
-  LineOptions options = {};
-
-  std::unique_ptr<LineSolver> solver = {};
-  std::string solver_name = {};
-  bool factored = false;  // whether `solver` holds the matrices as they are now described
-};
 
 namespace {
 
@@ -68,12 +54,6 @@ void require_block(int dimensions, const Index* count, int axis) {
   }
 }
 
-template <class Number>
-BasicLineView<Number> view_of(const linewise_lines& lines, Number* data,
-                              const std::array<Extent, 3>& extents) {
-  return {data, extents[lines.axes[0]], extents[lines.axes[1]], extents[lines.axes[2]]};
-}
-
 Coefficient coefficient_of(const linewise_lines& lines, const double* data,
                            const linewise_shape* shape, const char* name) {
   if (shape == nullptr) return *required(data, name);
@@ -84,11 +64,28 @@ Coefficient coefficient_of(const linewise_lines& lines, const double* data,
   return view;
 }
 
-LineSolver& factored_solver(const linewise_lines* lines) {
-  if (!required(lines, "lines")->factored) {
-    throw InputError("lines", "the matrices are new or have changed; factor them first");
-  }
-  return *lines->solver;
+// Collective. Makes `lines` ready to factor these coefficients.
+void take_rows(linewise_lines& lines, const double* lower, const linewise_shape* lower_shape,
+               const double* centre, const linewise_shape* centre_shape, const double* upper,
+               const linewise_shape* upper_shape) {
+  lines.stage = LinesStage::described;
+  lines.has_bands = false;
+  lines.solved_parts = false;
+  collectively(lines.split.communicator().handle(), [&] {
+    lines.matrices.rows = {coefficient_of(lines, lower, lower_shape, "lower"),
+                           coefficient_of(lines, centre, centre_shape, "centre"),
+                           coefficient_of(lines, upper, upper_shape, "upper")};
+    if (!lines.solver) {
+      lines.solver = make_line_solver(lines.split, lines.requested_name, lines.options);
+    }
+    lines.solver_name = lines.requested_name == "auto" ? automatic_line_solver(lines.matrices)
+                                                       : lines.requested_name;
+  });
+}
+
+LineDiagnostics diagnostics_of(const linewise_lines* lines) {
+  require_stage(lines, LinesStage::solved_once);
+  return lines->has_bands ? LineDiagnostics{} : lines->solver->diagnostics();
 }
 
 }  // namespace
@@ -128,7 +125,7 @@ int linewise_lines_set_option(linewise_lines* lines, const char* name, const cha
   return guarded([&] {
     const Setter set = choose(setters, required(name, "name"), "", "option");
     set(*required(lines, "lines"), required(value, "value"));
-    lines->factored = false;
+    lines->stage = LinesStage::described;
   });
 }
 
@@ -137,7 +134,7 @@ int linewise_lines_set_end_row(linewise_lines* lines, const char* end, double lo
   return guarded([&] {
     LineMatrices& matrices = required(lines, "lines")->matrices;
     matrices.*choose(end_names, required(end, "end"), "", "end") = {lower, centre, upper};
-    lines->factored = false;
+    lines->stage = LinesStage::described;
   });
 }
 
@@ -151,7 +148,7 @@ int linewise_lines_set_shift(linewise_lines* lines, const double* shift,
                           .planes = {matrices.planes, matrices.lines}};
     copy_across(shift, shape, amount, "shift");
     matrices.shifts = {{.amount = shape == nullptr ? Coefficient(*shift) : Coefficient(amount)}};
-    lines->factored = false;
+    lines->stage = LinesStage::described;
   });
 }
 
@@ -160,33 +157,49 @@ int linewise_lines_factor(linewise_lines* lines, const double* lower,
                           const linewise_shape* centre_shape, const double* upper,
                           const linewise_shape* upper_shape) {
   return guarded([&] {
-    required(lines, "lines")->factored = false;
-    collectively(lines->split.communicator().handle(), [&] {
-      lines->matrices.rows = {coefficient_of(*lines, lower, lower_shape, "lower"),
-                              coefficient_of(*lines, centre, centre_shape, "centre"),
-                              coefficient_of(*lines, upper, upper_shape, "upper")};
-      if (!lines->solver) {
-        lines->solver = make_line_solver(lines->split, lines->requested_name, lines->options);
-      }
-      lines->solver_name = lines->requested_name == "auto" ? automatic_line_solver(lines->matrices)
-                                                           : lines->requested_name;
-    });
+    take_rows(*required(lines, "lines"), lower, lower_shape, centre, centre_shape, upper,
+              upper_shape);
     lines->solver->factor(lines->matrices);
-    lines->factored = true;
+    lines->stage = LinesStage::factored;
+  });
+}
+
+int linewise_lines_solve_once(linewise_lines* lines, const double* lower,
+                              const linewise_shape* lower_shape, const double* centre,
+                              const linewise_shape* centre_shape, const double* upper,
+                              const linewise_shape* upper_shape, double* values,
+                              const linewise_shape* shape) {
+  return guarded([&] {
+    take_rows(*required(lines, "lines"), lower, lower_shape, centre, centre_shape, upper,
+              upper_shape);
+    lines->solver->solve_once(
+        lines->matrices, view_of(*lines, values, extents_of(shape, lines->dimensions, "values")));
+    lines->stage = LinesStage::solved_once;
   });
 }
 
 int linewise_lines_solve(linewise_lines* lines, double* values, const linewise_shape* shape) {
   return guarded([&] {
-    LineSolver& solver = factored_solver(lines);
-    solver.solve(view_of(*lines, values, extents_of(shape, lines->dimensions, "values")));
+    require_stage(lines, LinesStage::factored);
+    extents_of(shape, lines->dimensions, "values");
+    solve_array(*lines, {.data = values,
+                         .is_complex = 0,
+                         .shape = *shape,
+                         .components = 0,
+                         .component_stride = 0,
+                         .equation_stride = 0});
   });
 }
 
 int linewise_lines_get_removed_constants(const linewise_lines* lines, double* constants,
                                          const linewise_shape* shape) {
   return guarded([&] {
-    const std::span<const double> removed = factored_solver(lines).diagnostics().removed_constants;
+    const std::span<const double> removed = diagnostics_of(lines).removed_constants;
+    if (lines->solved_parts && !removed.empty()) {
+      throw InputError("constants",
+                       "the last solve was complex; to get its constants, solve for the real and "
+                       "the imaginary parts apart");
+    }
     const LineMatrices& batch = lines->matrices;
     const std::array<Extent, 3> given =
         checked_extents(constants, shape, lines->dimensions - 1, "constants");
@@ -202,7 +215,11 @@ int linewise_lines_get_removed_constants(const linewise_lines* lines, double* co
 
 int linewise_lines_get_number(const linewise_lines* lines, const char* name, double* value) {
   return guarded([&] {
-    const LineDiagnostics found = factored_solver(lines).diagnostics();
+    const LineDiagnostics found = diagnostics_of(lines);
+    if (lines->has_bands) {
+      *required(value, "value") = number_of_bands(*lines, required(name, "name"));
+      return;
+    }
     const Choices<double, 4> numbers{{{"dominant", found.dominant ? 1.0 : 0.0},
                                       {"pivoted", found.pivoted ? 1.0 : 0.0},
                                       {"growth_bound", found.growth_bound},
@@ -213,7 +230,7 @@ int linewise_lines_get_number(const linewise_lines* lines, const char* name, dou
 
 int linewise_lines_get_text(const linewise_lines* lines, const char* name, const char** value) {
   return guarded([&] {
-    factored_solver(lines);
+    require_stage(lines, LinesStage::solved_once);
     const Choices<const char*, 1> texts{{{"line_solver", lines->solver_name.c_str()}}};
     *required(value, "value") = choose(texts, required(name, "name"), "", "text");
   });

@@ -68,13 +68,21 @@ int linewise_lines_factor(linewise_lines* lines, const double* lower,
  * that overflows is a LINEWISE_INPUT_ERROR, unless its right-hand side was not finite. */
 int linewise_lines_solve(linewise_lines* lines, double* values, const linewise_shape* shape);
 
+/* Collective. linewise_lines_factor and linewise_lines_solve in one call, for matrices that serve
+ * one solve. It is faster, and keeps no factors. */
+int linewise_lines_solve_once(linewise_lines* lines, const double* lower,
+                              const linewise_shape* lower_shape, const double* centre,
+                              const linewise_shape* centre_shape, const double* upper,
+                              const linewise_shape* upper_shape, double* values,
+                              const linewise_shape* shape);
+
 /* A line whose row sums are all zero gets a solution of mean 0, for its right-hand side less a
  * constant. This gives the constants of the last solve, shaped as a shift is; 0 for other lines. */
 int linewise_lines_get_removed_constants(const linewise_lines* lines, double* constants,
                                          const linewise_shape* shape);
 
 /* What the last factoring and solve found: "dominant" and "pivoted" (0 or 1), "growth_bound",
- * "refinements". */
+ * "refinements". The lines of line_kinds.h have "checked" (0 or 1), "pivoted" and "refinements". */
 int linewise_lines_get_number(const linewise_lines* lines, const char* name, double* value);
 
 /* "line_solver": the one in use. The text lasts until the next factoring. */

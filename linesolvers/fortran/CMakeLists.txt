@@ -1,2 +1,3 @@
-linewise_add_fortran_layer(linesolvers linewise_binding.f90 linewise_linesolvers.f90)
+linewise_add_fortran_layer(linesolvers
+  linewise_binding.f90 linewise_arrays.F90 linewise_linesolvers.f90)
 target_link_libraries(linewise_linesolvers_fortran PUBLIC MPI::MPI_Fortran)

@@ -1,8 +1,9 @@
 ! The line solvers, from Fortran: tridiagonal systems along one axis of a distributed 1D, 2D or 3D
 ! array. An array may be any section, such as the inside of its ghost layers, and is not copied.
 !
-! Each procedure is the function of linewise/linesolvers/c/lines.h that has its name. Axes count
-! from 1. A failure ends the program, unless the last argument, `status`, is given.
+! Each procedure is the function of linewise/linesolvers/c/lines.h or line_kinds.h that has its
+! name. The coefficients of a call are all real or all complex; `solve` takes either with real ones.
+! Axes count from 1. A failure ends the program, unless the last argument, `status`, is given.
 !
 ! The option 'centre' says what the middle coefficient is: 'diagonal', or one of two sums. They
 ! differ in the end rows of a line that is not periodic, where lower(1) and upper(n) are not in the
@@ -15,6 +16,7 @@
 module linewise_linesolvers
   use, intrinsic :: iso_c_binding
   use mpi_f08, only: MPI_Comm
+  use linewise_arrays
   use linewise_binding
   implicit none
   private
@@ -27,11 +29,25 @@ module linewise_linesolvers
   type, public :: linewise_lines
     private
     type(c_ptr) :: handle = c_null_ptr
-    integer :: axis = 1
+    integer :: axis = 1, dimensions = 3
+    logical :: has_blocks = .false.
   contains
-    procedure, private :: create_mpi, create_mpi_f08
-    generic :: create => create_mpi, create_mpi_f08
-    procedure :: destroy, set_option, set_end_row, set_shift, factor, solve
+    procedure, private :: create_mpi, create_mpi_f08, create_complex, create_complex_f08
+    procedure, private :: factor_real, factor_complex, solve_real, solve_complex
+    procedure, private :: solve_once_real, solve_once_complex
+    procedure, private :: factor_pentadiagonal_real, factor_pentadiagonal_complex
+    procedure, private :: pentadiagonal_once_real, pentadiagonal_once_complex
+    procedure, private :: factor_blocks_real, factor_blocks_complex
+    procedure, private :: blocks_once_real, blocks_once_complex
+    generic :: create => create_mpi, create_mpi_f08, create_complex, create_complex_f08
+    generic :: factor => factor_real, factor_complex
+    generic :: solve => solve_real, solve_complex
+    generic :: solve_once => solve_once_real, solve_once_complex
+    generic :: factor_pentadiagonal => factor_pentadiagonal_real, factor_pentadiagonal_complex
+    generic :: solve_pentadiagonal_once => pentadiagonal_once_real, pentadiagonal_once_complex
+    generic :: factor_blocks => factor_blocks_real, factor_blocks_complex
+    generic :: solve_blocks_once => blocks_once_real, blocks_once_complex
+    procedure :: destroy, set_option, set_end_row, set_shift
     procedure :: get_removed_constants, get_number, get_text
   end type
 
@@ -78,6 +94,14 @@ module linewise_linesolvers
       import
       type(c_ptr), value :: handle, lower, lower_shape, centre, centre_shape, upper, upper_shape
     end function
+
+    integer(c_int) function linewise_lines_solve_once(handle, lower, lower_shape, centre, &
+                                                      centre_shape, upper, upper_shape, values, &
+                                                      shape) bind(c)
+      import
+      type(c_ptr), value :: handle, lower, lower_shape, centre, centre_shape, upper, upper_shape
+      type(c_ptr), value :: values, shape
+    end function
   end interface
 
 contains
@@ -88,12 +112,36 @@ contains
     integer, intent(in) :: comm, axis
     real(c_double), intent(in), target :: block(..)
     integer, intent(out), optional :: status
-    type(array_t) :: array
+    call create_for(self, comm, located(block), axis, status)
+  end subroutine
 
-    array = array_of(block)
+  subroutine create_complex(self, comm, block, axis, status)
+    class(linewise_lines), intent(out) :: self
+    integer, intent(in) :: comm, axis
+    complex(c_double_complex), intent(in), target :: block(..)
+    integer, intent(out), optional :: status
+    call create_for(self, comm, located(block), axis, status)
+  end subroutine
+
+  subroutine create_complex_f08(self, comm, block, axis, status)
+    class(linewise_lines), intent(out) :: self
+    type(MPI_Comm), intent(in) :: comm
+    complex(c_double_complex), intent(in), target :: block(..)
+    integer, intent(in) :: axis
+    integer, intent(out), optional :: status
+    call create_for(self, comm%MPI_VAL, located(block), axis, status)
+  end subroutine
+
+  subroutine create_for(self, comm, block, axis, status)
+    class(linewise_lines), intent(inout) :: self
+    integer, intent(in) :: comm, axis
+    type(located_t), intent(in) :: block
+    integer, intent(out), optional :: status
+
     self%axis = axis
-    call report(linewise_lines_create_f(comm, array%dimensions, array%shape%count, axis - 1, &
-                                        self%handle), status)
+    self%dimensions = block%axes
+    call report(linewise_lines_create_f(comm, block%axes, block%count, axis - 1, self%handle), &
+                status)
   end subroutine
 
   subroutine create_mpi_f08(self, comm, block, axis, status)
@@ -141,33 +189,189 @@ contains
 
   ! Collective. Each coefficient is a scalar, a 1D array of this rank's rows that all lines share,
   ! or an array of the shape of the block.
-  subroutine factor(self, lower, centre, upper, status)
+  subroutine factor_real(self, lower, centre, upper, status)
     class(linewise_lines), intent(inout) :: self
     real(c_double), intent(in), target :: lower(..), centre(..), upper(..)
     integer, intent(out), optional :: status
-    type(array_t), target :: arrays(3)
-    integer :: i
+    type(line_array_t), target :: a(3)
 
-    arrays = [array_of(lower), array_of(centre), array_of(upper)]
-    do i = 1, 3
-      if (arrays(i)%dimensions /= 1) cycle
-      arrays(i)%shape%count = cshift(arrays(i)%shape%count, 1 - self%axis)
-      arrays(i)%shape%stride = cshift(arrays(i)%shape%stride, 1 - self%axis)
-    end do
-    call report(linewise_lines_factor(self%handle, arrays(1)%data, shape_pointer(arrays(1)), &
-                                      arrays(2)%data, shape_pointer(arrays(2)), &
-                                      arrays(3)%data, shape_pointer(arrays(3))), status)
+    self%has_blocks = .false.
+    a = as_coefficient([located(lower), located(centre), located(upper)], 0, self%axis)
+    call report(linewise_lines_factor(self%handle, a(1)%data, shape_or_null(a(1)), a(2)%data, &
+                                      shape_or_null(a(2)), a(3)%data, shape_or_null(a(3))), status)
   end subroutine
 
   ! Collective. Replaces the right-hand sides with the solutions.
-  subroutine solve(self, values, status)
+  subroutine solve_real(self, values, status)
     class(linewise_lines), intent(inout) :: self
     real(c_double), intent(inout), target :: values(..)
     integer, intent(out), optional :: status
-    type(array_t), target :: array
+    type(line_array_t), target :: array
 
-    array = array_of(values)
-    call report(linewise_lines_solve(self%handle, array%data, c_loc(array%shape)), status)
+    array = values_of(self, located(values))
+    if (array%components == 0) then
+      call report(linewise_lines_solve(self%handle, array%data, c_loc(array%shape)), status)
+    else
+      call report(linewise_lines_solve_array(self%handle, array), status)
+    end if
+  end subroutine
+
+  subroutine solve_complex(self, values, status)
+    class(linewise_lines), intent(inout) :: self
+    complex(c_double_complex), intent(inout), target :: values(..)
+    integer, intent(out), optional :: status
+    call report(linewise_lines_solve_array(self%handle, &
+                                           values_of(self, located(values))), status)
+  end subroutine
+
+  ! Collective. `factor` and `solve` in one call, which is faster and keeps no factors.
+  subroutine solve_once_real(self, lower, centre, upper, values, status)
+    class(linewise_lines), intent(inout) :: self
+    real(c_double), intent(in), target :: lower(..), centre(..), upper(..)
+    real(c_double), intent(inout), target :: values(..)
+    integer, intent(out), optional :: status
+    type(line_array_t), target :: a(3), x
+
+    self%has_blocks = .false.
+    a = as_coefficient([located(lower), located(centre), located(upper)], 0, self%axis)
+    x = values_of(self, located(values))
+    call report(linewise_lines_solve_once(self%handle, a(1)%data, shape_or_null(a(1)), a(2)%data, &
+                                          shape_or_null(a(2)), a(3)%data, shape_or_null(a(3)), &
+                                          x%data, c_loc(x%shape)), status)
+  end subroutine
+
+  subroutine factor_complex(self, lower, centre, upper, status)
+    class(linewise_lines), intent(inout) :: self
+    complex(c_double_complex), intent(in), target :: lower(..), centre(..), upper(..)
+    integer, intent(out), optional :: status
+    call take_bands(self, [located(lower), located(centre), located(upper)], status)
+  end subroutine
+
+  subroutine solve_once_complex(self, lower, centre, upper, values, status)
+    class(linewise_lines), intent(inout) :: self
+    complex(c_double_complex), intent(in), target :: lower(..), centre(..), upper(..)
+    complex(c_double_complex), intent(inout), target :: values(..)
+    integer, intent(out), optional :: status
+    call take_bands(self, [located(lower), located(centre), located(upper)], status, &
+                    located(values))
+  end subroutine
+
+  ! Collective. The five bands from the lowest, each given as for `factor`.
+  subroutine factor_pentadiagonal_real(self, lower2, lower, diagonal, upper, upper2, status)
+    class(linewise_lines), intent(inout) :: self
+    real(c_double), intent(in), target :: &
+      lower2(..), lower(..), diagonal(..), upper(..), upper2(..)
+    integer, intent(out), optional :: status
+    call take_bands(self, [located(lower2), located(lower), located(diagonal), &
+                           located(upper), located(upper2)], status)
+  end subroutine
+
+  subroutine factor_pentadiagonal_complex(self, lower2, lower, diagonal, upper, upper2, status)
+    class(linewise_lines), intent(inout) :: self
+    complex(c_double_complex), intent(in), target :: &
+      lower2(..), lower(..), diagonal(..), upper(..), upper2(..)
+    integer, intent(out), optional :: status
+    call take_bands(self, [located(lower2), located(lower), located(diagonal), &
+                           located(upper), located(upper2)], status)
+  end subroutine
+
+  subroutine pentadiagonal_once_real(self, lower2, lower, diagonal, upper, upper2, values, status)
+    class(linewise_lines), intent(inout) :: self
+    real(c_double), intent(in), target :: &
+      lower2(..), lower(..), diagonal(..), upper(..), upper2(..)
+    real(c_double), intent(inout), target :: values(..)
+    integer, intent(out), optional :: status
+    call take_bands(self, [located(lower2), located(lower), located(diagonal), &
+                           located(upper), located(upper2)], status, &
+                    located(values))
+  end subroutine
+
+  subroutine pentadiagonal_once_complex( &
+      self, lower2, lower, diagonal, upper, upper2, values, status)
+    class(linewise_lines), intent(inout) :: self
+    complex(c_double_complex), intent(in), target :: &
+      lower2(..), lower(..), diagonal(..), upper(..), upper2(..)
+    complex(c_double_complex), intent(inout), target :: values(..)
+    integer, intent(out), optional :: status
+    call take_bands(self, [located(lower2), located(lower), located(diagonal), &
+                           located(upper), located(upper2)], status, &
+                    located(values))
+  end subroutine
+
+  ! Collective. Each coefficient has the shape (b, b), (b, b, rows) or (b, b, the shape of the block),
+  ! with the equation first. The right-hand sides then have the shape (b, the shape of the block).
+  subroutine factor_blocks_real(self, lower, diagonal, upper, status)
+    class(linewise_lines), intent(inout) :: self
+    real(c_double), intent(in), target :: lower(..), diagonal(..), upper(..)
+    integer, intent(out), optional :: status
+    call take_blocks(self, [located(lower), located(diagonal), located(upper)], status)
+  end subroutine
+
+  subroutine factor_blocks_complex(self, lower, diagonal, upper, status)
+    class(linewise_lines), intent(inout) :: self
+    complex(c_double_complex), intent(in), target :: lower(..), diagonal(..), upper(..)
+    integer, intent(out), optional :: status
+    call take_blocks(self, [located(lower), located(diagonal), located(upper)], status)
+  end subroutine
+
+  subroutine blocks_once_real(self, lower, diagonal, upper, values, status)
+    class(linewise_lines), intent(inout) :: self
+    real(c_double), intent(in), target :: lower(..), diagonal(..), upper(..)
+    real(c_double), intent(inout), target :: values(..)
+    integer, intent(out), optional :: status
+    call take_blocks(self, [located(lower), located(diagonal), located(upper)], status, &
+                    located(values))
+  end subroutine
+
+  subroutine blocks_once_complex(self, lower, diagonal, upper, values, status)
+    class(linewise_lines), intent(inout) :: self
+    complex(c_double_complex), intent(in), target :: lower(..), diagonal(..), upper(..)
+    complex(c_double_complex), intent(inout), target :: values(..)
+    integer, intent(out), optional :: status
+    call take_blocks(self, [located(lower), located(diagonal), located(upper)], status, &
+                    located(values))
+  end subroutine
+
+  ! After blocks, an axis more than the block of the grid has is that of the components.
+  type(line_array_t) function values_of(self, values)
+    class(linewise_lines), intent(in) :: self
+    type(located_t), intent(in) :: values
+    values_of = as_array(values, merge(1, 0, self%has_blocks .and. values%axes > self%dimensions))
+  end function
+
+  ! Factors, or solves once if there are `values`.
+  subroutine take_bands(self, bands, status, values)
+    class(linewise_lines), intent(inout) :: self
+    type(located_t), intent(in) :: bands(:)
+    integer, intent(out), optional :: status
+    type(located_t), intent(in), optional :: values
+    type(line_array_t) :: arrays(size(bands))
+
+    self%has_blocks = .false.
+    arrays = as_coefficient(bands, 0, self%axis)
+    if (present(values)) then
+      call report(linewise_lines_solve_bands_once(self%handle, size(bands), arrays, &
+                                                  values_of(self, values)), status)
+    else
+      call report(linewise_lines_factor_bands(self%handle, size(bands), arrays), status)
+    end if
+  end subroutine
+
+  subroutine take_blocks(self, blocks, status, values)
+    class(linewise_lines), intent(inout) :: self
+    type(located_t), intent(in) :: blocks(3)
+    integer, intent(out), optional :: status
+    type(located_t), intent(in), optional :: values
+    type(line_array_t) :: a(3)
+
+    self%has_blocks = .true.
+    a = as_coefficient(blocks, 2, self%axis)
+    if (present(values)) then
+      call report(linewise_lines_solve_blocks_once(self%handle, a(1), a(2), a(3), &
+                                                   values_of(self, values)), status)
+    else
+      call report(linewise_lines_factor_blocks(self%handle, a(1), a(2), a(3)), status)
+    end if
   end subroutine
 
   subroutine get_removed_constants(self, constants, status)

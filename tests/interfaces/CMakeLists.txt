@@ -15,6 +15,10 @@ if(LINEWISE_HAS_FORTRAN)
   add_library(linewise_test_checks OBJECT checks.f90)
   target_link_libraries(linewise_test_checks PUBLIC linewise::linesolvers_fortran)
 
+  add_executable(test_fortran_line_kinds line_kinds_test.f90)
+  target_link_libraries(test_fortran_line_kinds PRIVATE linewise_test_checks)
+  linewise_add_test(NAME fortran_line_kinds RANKS 4 COMMAND $<TARGET_FILE:test_fortran_line_kinds>)
+
   foreach(layer linesolvers operators)
     if(TARGET linewise::${layer}_fortran)
       add_executable(test_fortran_${layer} ${layer}_test.f90)

@@ -1,8 +1,9 @@
 // The C interface of the line solvers. Right-hand sides are made from a known solution.
-#include <linewise/linesolvers/c/lines.h>
+#include <linewise/linesolvers/c/line_kinds.h>
 #include <linewise/linesolvers/line_solver.hpp>
 
 #include <cmath>
+#include <complex>
 
 #include "interfaces/support.hpp"
 #include "support/allocations.hpp"
@@ -75,6 +76,32 @@ void solve_general_lines(const Block& block, bool periodic, bool last_axis_faste
   expect_ok(linewise_lines_factor(block.lines, lower.data(), lower.shape(), centre.data(),
                                   centre.shape(), &minus_one, nullptr));
   block.expect_solves(values);
+}
+
+// With 1 on every row of a ring, the solution is 1 over the sum of the bands.
+TEST(CLineKinds, SingleRealNumbersStandBesideAComplexBand) {
+  on_ranks({1, 3}, [](MPI_Comm comm) {
+    const Block block(comm, 1);
+    expect_ok(linewise_lines_set_option(block.lines, "periodic", "true"));
+    std::array<double, 2> beside{-1, -1};
+    std::complex<double> centre(2, 4);
+    std::array<linewise_array, 3> bands{};
+    bands[0].data = bands[2].data = beside.data();
+    bands[1].data = &centre;
+    bands[1].is_complex = 1;
+    std::vector<std::complex<double>> x(7 * block.count[1] * 5, 1);
+    linewise_array values{};
+    values.data = x.data();
+    values.is_complex = 1;
+    values.shape = {{7, block.count[1], 5}, {1, 7, 7 * block.count[1]}};
+    expect_ok(linewise_lines_solve_bands_once(block.lines, 3, bands.data(), &values));
+    for (const std::complex<double>& value : x) {
+      EXPECT_LT(std::abs(value - std::complex(0.0, -0.25)), 1e-15);
+    }
+    expect_refusal(linewise_lines_factor_bands(block.lines, 4, bands.data()), "3 or 5");
+    bands[0].shape = {{7, 1, 1}, {1, 0, 0}};
+    expect_refusal(linewise_lines_factor_bands(block.lines, 3, bands.data()), "make it complex");
+  });
 }
 
 TEST(CLines, SolvesAlongEveryAxisInEitherStorageOrder) {
