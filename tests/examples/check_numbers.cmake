@@ -17,6 +17,13 @@ set(expected_flow_code amplitude 1.29149065e-03 1.29149069e-03)
 # |k - 5| / sqrt(2), where k h = (14/9 sin(5 h) + 1/18 sin(10 h)) / (1 + 2/3 cos(5 h)).
 set(expected_compact_derivative error 2.422955e-5 2.422958e-5)
 
+# |k - 5|, where k h = (17/12 sin(w) + 101/300 sin(2 w) + 1/300 sin(3 w)) / (1 + cos(w) + cos(2 w) / 10)
+# and w = 5 h.
+set(expected_tenth_order error 7.3432e-9 7.3434e-9 order 10.22 10.23)
+
+# The centre is that of the same steps by LAPACK's banded solver, in SciPy.
+set(expected_wave_packet norm 0.99999999999 1.00000000001 centre -1.99999848 -1.99999846)
+
 # No heat is lost, and the wave falls by (1 + 4 r sin(pi / (2 ny))^2)^-10.
 set(expected_wall_diffusion mean 299.9999999 300.0000001 amplitude 0.361670077 0.361670081)
 
