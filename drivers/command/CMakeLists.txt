@@ -7,6 +7,7 @@ target_sources(linewise_drivers PRIVATE
   actions/command.cpp actions/converge.cpp actions/effective.cpp actions/job.cpp actions/run.cpp
   machine/ending.cpp machine/kokkos.cpp machine/memory.cpp machine/terminal.cpp
   report/report.cpp report/summary.cpp report/verdict.cpp
+  solve/complex_matrices.cpp solve/complex_series.cpp
   solve/effective.cpp solve/elliptic.cpp solve/series.cpp solve/series_residual.cpp solve/series_verifier.cpp
   solve/solve.cpp solve/system_files.cpp solve/tridiagonal.cpp)
 # Lets `omp simd` vectorise a sum or a maximum. It starts no threads and links no runtime.

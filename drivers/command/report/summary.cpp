@@ -89,7 +89,10 @@ std::string flux_line(std::string_view label, const std::vector<NamedFlux>& flux
 
 std::string matrix_in_words(const LineDiagnostics& lines) {
   if (lines.dominant) return "diagonally dominant";
-  return fmt::format("not diagonally dominant: growth bound {:.2g}, {}{}", lines.growth_bound,
+  const std::string bound = std::isnan(lines.growth_bound)
+                                ? ""
+                                : fmt::format("growth bound {:.2g}, ", lines.growth_bound);
+  return fmt::format("not diagonally dominant: {}{}{}", bound,
                      counted(lines.refinements, "refinement step"),
                      lines.pivoted ? ", solved with pivoting" : "");
 }

@@ -86,14 +86,18 @@ void SeriesVerifier::judge(double tolerance, Result& result) {
       .relative_residual = ratio(std::sqrt(norms_.residual_squares), std::sqrt(rhs_squares)),
       .backward_error = ratio(norms_.largest_residual, norms_.largest_terms),
       .error_estimate = estimate};
+  give_figures(figures, tolerance, result);
+  result.refinements = refinements_;
+  note_constants(result);
+}
+
+void give_figures(const detail::Figures& figures, double tolerance, Result& result) {
   result.relative_residual = figures.relative_residual;
   result.backward_error = figures.backward_error;
-  result.error_estimate = estimate;
+  result.error_estimate = figures.error_estimate;
   result.residual_history = {1, figures.relative_residual};
-  result.refinements = refinements_;
   result.status = detail::status_of(figures, tolerance);
   result.warning = detail::warning_for(result.status, figures, tolerance);
-  note_constants(result);
 }
 
 void SeriesVerifier::measure() {

@@ -4,11 +4,15 @@
 
 #include <linewise/drivers/command/solve/series_residual.hpp>
 #include <linewise/framework/methods/linear_solver.hpp>
+#include <linewise/framework/methods/verdict.hpp>
 #include <linewise/linesolvers/line_solver.hpp>
 
 #include <vector>
 
 namespace linewise {
+
+/// Puts the figures into `result`, with the status and the warning that they lead to.
+void give_figures(const detail::Figures& figures, double tolerance, Result& result);
 
 /// It takes the cheapest of three ways that shows the error to be small enough:
 ///

@@ -1,3 +1,4 @@
+#include <linewise/drivers/command/solve/complex_series.hpp>
 #include <linewise/drivers/command/solve/deck_solver.hpp>
 #include <linewise/drivers/command/solve/series_verifier.hpp>
 #include <linewise/framework/methods/direct_solve.hpp>
@@ -27,6 +28,26 @@ LineSolverEntry line_solver_for(const TridiagonalDeck& deck, const SolverOptions
   return builtin_line_solvers().at(options.line_solver == "auto" ? suited : options.line_solver);
 }
 
+// A matrix for each system serves one solve, and one more if the verifier needs it.
+bool is_solved_once(const TridiagonalDeck& deck) {
+  const Variation matrix = matrix_variation(deck);
+  return matrix.by_row && matrix.by_system;
+}
+
+// Keeps the views of the matrices in place of their factors.
+class WithoutFactors final : public LineSolver {
+ public:
+  explicit WithoutFactors(std::unique_ptr<LineSolver> solver) : solver_(std::move(solver)) {}
+
+  void factor(const LineMatrices& matrices) override { matrices_ = matrices; }
+  void solve(LineView values) override { solver_->solve_once(matrices_, values); }
+  LineDiagnostics diagnostics() const override { return solver_->diagnostics(); }
+
+ private:
+  std::unique_ptr<LineSolver> solver_;
+  LineMatrices matrices_;
+};
+
 class TridiagonalSolver : public DeckSolver {
  public:
   TridiagonalSolver(MPI_Comm comm, const TridiagonalDeck& deck, const SolverOptions& options)
@@ -39,6 +60,7 @@ class TridiagonalSolver : public DeckSolver {
     {
       const detail::Stopwatch watch(result_.seconds.setup);
       lines_ = line_solver_for(deck, options).create(split_, {options.exchange});
+      if (is_solved_once(deck)) lines_ = std::make_unique<WithoutFactors>(std::move(lines_));
     }
     factor();
   }
@@ -172,10 +194,17 @@ Forecast forecast(MPI_Comm, const TridiagonalDeck& deck, const SolverOptions& op
   const LineSolverEntry solver = line_solver_for(deck, options);
   // The solution, the right-hand sides or the reference, and the factors of a general line solver.
   double numbers = 2 * stored_numbers(deck, {true, true});
-  if (!solver.toeplitz_only) numbers += 3 * stored_numbers(deck, {true, matrix.by_system});
+  const double factors = 3 * stored_numbers(deck, {true, matrix.by_system});
+  // `solve_once` holds those of a wave of 16 systems or more.
+  const double held = is_solved_once(deck) && solver.name != "thomas"
+                          ? std::clamp(16.0 / static_cast<double>(deck.series), 1.0 / 16, 1.0)
+                          : 1;
+  if (!solver.toeplitz_only) numbers += held * factors;
   for (const Values* values : {&deck.lower, &deck.centre, &deck.upper}) {
     numbers += stored_numbers(deck, variation_of(*values, deck.series));
   }
+  // Both parts, and the complex solution or correction.
+  if (deck.imaginary.any()) numbers = 2 * (numbers + stored_numbers(deck, {true, true}));
   // What each rank keeps of each system to judge it.
   numbers += 7.0 * ranks * static_cast<double>(deck.series);
   const char* kind = matrix.by_row                     ? "tridiagonal"
@@ -185,12 +214,12 @@ Forecast forecast(MPI_Comm, const TridiagonalDeck& deck, const SolverOptions& op
       deck.series == 1
           ? ""
           : fmt::format(", {} {}", deck.series, matrix.by_system ? "systems" : "right-hand sides");
-  return {.problem = fmt::format("{}{}, {} rows{}", deck.periodic ? "periodic " : "", kind,
-                                 deck.rows, systems),
+  return {.problem = fmt::format("{}{}{}, {} rows{}", deck.periodic ? "periodic " : "",
+                                 deck.imaginary.any() ? "complex " : "", kind, deck.rows, systems),
           .unknowns = deck.rows * deck.series,
           .most_unknowns_on_a_rank = even_share(deck.rows, ranks, 0) * deck.series,
           .method = "tridiagonal",
-          .line_solver = solver.name,
+          .line_solver = deck.imaginary.has_matrix() ? "banded" : solver.name,
           .ranks = ranks,
           .process_grid = {ranks, 1, 1},
           .bytes = sizeof(double) * numbers};
@@ -198,6 +227,7 @@ Forecast forecast(MPI_Comm, const TridiagonalDeck& deck, const SolverOptions& op
 
 std::unique_ptr<DeckSolver> make_solver(MPI_Comm comm, const TridiagonalDeck& deck,
                                         const SolverOptions& options) {
+  if (deck.imaginary.any()) return make_complex_solver(even_split(comm, deck.rows), deck, options);
   return std::make_unique<TridiagonalSolver>(comm, deck, options);
 }
 

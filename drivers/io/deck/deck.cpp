@@ -36,9 +36,13 @@ SolverOptions read_solver(const Entry& section, const ValueReader& reader) {
 
 void read_reference(const Entry& section, ValueReader& reader, Deck& deck) {
   if (section.entries().empty()) return;
-  deck.reference = reader.values(
-      section.at("solution"),
-      std::visit([](const auto& problem) { return array_shapes(problem); }, deck.problem));
+  const std::vector<std::vector<Index>> shapes =
+      std::visit([](const auto& problem) { return array_shapes(problem); }, deck.problem);
+  TridiagonalDeck* const lines = std::get_if<TridiagonalDeck>(&deck.problem);
+  deck.reference =
+      lines != nullptr && lines->imaginary.any()
+          ? reader.complex_values(section.at("solution"), shapes, lines->imaginary.reference)
+          : reader.values(section.at("solution"), shapes);
   if (const std::optional<Entry> bound = section.find("max_error")) {
     const double max_error = reader.number(*bound);
     if (max_error < 0) bound->fail(fmt::format("the value is {}; give 0 or more", max_error));

@@ -29,6 +29,18 @@ struct EndRow {
   Centre centre_is = Centre::diagonal;
 };
 
+/// Of the values that come from complex files.
+struct ImaginaryParts {
+  std::optional<Values> lower = {};
+  std::optional<Values> centre = {};
+  std::optional<Values> upper = {};
+  std::optional<Values> rhs = {};
+  std::optional<Values> reference = {};
+
+  bool has_matrix() const { return lower || centre || upper; }
+  bool any() const { return has_matrix() || rhs; }
+};
+
 /// The first axis of each value is the row i, and the second is the system m. Arrays are [rows],
 /// [rows, 1] or [rows, series].
 struct TridiagonalDeck {
@@ -42,6 +54,7 @@ struct TridiagonalDeck {
   std::optional<EndRow> last_row = {};
   bool periodic = false;
   Values rhs = {};
+  ImaginaryParts imaginary = {};
 };
 
 /// A file that a key names.

@@ -1,4 +1,5 @@
 #include <linewise/drivers/io/deck/problems.hpp>
+#include <linewise/drivers/io/text/text.hpp>
 #include <linewise/linesolvers/support/choices.hpp>
 
 #include <fmt/core.h>
@@ -26,6 +27,24 @@ void refuse_elliptic_keys(const Entry& deck) {
     entry.fail(
         "a tridiagonal deck does not take this key; it takes line_solver, exchange, tolerance and "
         "verify");
+  }
+}
+
+void refuse_real_only_keys(const Entry& deck, bool has_complex_matrix) {
+  if (const std::optional<Entry> output = deck.find("output")) {
+    for (const Entry& entry : output->entries()) {
+      for (const Entry& item : entry.items()) {
+        if (entry.key() == "solution" && lower_case(item.text()).ends_with(".npy")) continue;
+        item.fail("the solution is complex, and only a .npy file holds that; name one");
+      }
+    }
+  }
+  const std::optional<Entry> solver = deck.find("solver");
+  if (!solver || !has_complex_matrix) return;
+  for (const Entry& entry : solver->entries()) {
+    if ((entry.key() != "line_solver" && entry.key() != "exchange") || entry.text() == "auto")
+      continue;
+    entry.fail("complex matrices have one line solver and one exchange; remove this key");
   }
 }
 
@@ -72,16 +91,17 @@ TridiagonalDeck read_tridiagonal(const Entry& deck, ValueReader& reader) {
   if (const std::optional<Entry> periodic = section.find("periodic"))
     result.periodic = periodic->flag();
 
-  const auto read = [&](std::string_view key) {
-    return reader.values(section.at(key), array_shapes(result));
+  const auto read = [&](std::string_view key, std::optional<Values>& imaginary) {
+    return reader.complex_values(section.at(key), array_shapes(result), imaginary);
   };
   result.centre_is = centre_of(section);
-  result.lower = read("lower");
-  result.centre = read(detail::name_of(result.centre_is));
-  result.upper = read("upper");
-  result.rhs = read("rhs");
+  result.lower = read("lower", result.imaginary.lower);
+  result.centre = read(detail::name_of(result.centre_is), result.imaginary.centre);
+  result.upper = read("upper", result.imaginary.upper);
+  result.rhs = read("rhs", result.imaginary.rhs);
   result.first_row = read_end_row(section.find("first_row"), reader);
   result.last_row = read_end_row(section.find("last_row"), reader);
+  if (result.imaginary.any()) refuse_real_only_keys(deck, result.imaginary.has_matrix());
   return result;
 }
 

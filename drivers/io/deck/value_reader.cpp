@@ -122,8 +122,10 @@ Values ValueReader::values(const Entry& entry, Wanted wanted) {
   return array;
 }
 
-Values ValueReader::values(const Entry& entry, const std::vector<std::vector<Index>>& shapes) {
-  Values result = values(entry);
+namespace {
+
+Values with_shape_among(const std::vector<std::vector<Index>>& shapes, Values result,
+                        const Entry& entry) {
   const GridArray* array = result.array();
   if (array == nullptr || std::ranges::count(shapes, array->shape) > 0) return result;
   const std::vector<Index> transposed(array->shape.rbegin(), array->shape.rend());
@@ -131,6 +133,27 @@ Values ValueReader::values(const Entry& entry, const std::vector<std::vector<Ind
       "the array is {}; it must be {}{}", detail::shape_text(array->shape),
       detail::shape_text(shapes.front()),
       std::ranges::count(shapes, transposed) > 0 ? ", and its transpose would fit" : ""));
+}
+
+}  // namespace
+
+Values ValueReader::values(const Entry& entry, const std::vector<std::vector<Index>>& shapes) {
+  return with_shape_among(shapes, values(entry), entry);
+}
+
+Values ValueReader::complex_values(const Entry& entry,
+                                   const std::vector<std::vector<Index>>& shapes,
+                                   std::optional<Values>& imaginary) {
+  if (!entry.is(Node::Kind::map) || entry.find("dataset")) return values(entry, shapes);
+  const Dataset source = dataset(entry);
+  const std::optional<ComplexArray> array =
+      entry.blame([&] { return read_complex_array(source.path); });
+  if (!array) {
+    files_.pop_back();
+    return values(entry, shapes);
+  }
+  imaginary = array->imaginary;
+  return with_shape_among(shapes, array->real, entry);
 }
 
 std::vector<double> ValueReader::list(const Entry& entry) {

@@ -8,6 +8,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <optional>
 #include <vector>
 
 namespace linewise {
@@ -38,6 +39,10 @@ class ValueReader {
 
   /// The same, but an array must have one of `shapes`.
   Values values(const Entry& entry, const std::vector<std::vector<Index>>& shapes);
+
+  /// The same, but the file may be a complex .npy, whose `imaginary` part is then set.
+  Values complex_values(const Entry& entry, const std::vector<std::vector<Index>>& shapes,
+                        std::optional<Values>& imaginary);
 
   /// A list of numbers, or {file: PATH}.
   std::vector<double> list(const Entry& entry);

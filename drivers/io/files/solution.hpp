@@ -17,13 +17,15 @@ namespace linewise {
 struct SeriesShape {
   Index rows = 0;
   Index systems = 1;
+  /// Then a third axis has the real and the imaginary part, and only a .npy file can be written.
+  bool is_complex = false;
 };
 
 /// The blocks of the ranks tile the array; any of them may be empty.
 struct DistributedSolution {
   MPI_Comm comm;
   std::variant<Grid, SeriesShape> domain;
-  Box block;              ///< this rank's entries; `count.third` is 1 unless the grid is 3D
+  Box block;              ///< this rank's entries; `count.third` is 1 but for 3D and complex ones
   ConstFieldView values;  ///< of the counts of `block`, with any strides
   /// At the points: none, one for all axes, or one for each. VTK files carry it, unless it is
   /// distributed.
@@ -36,10 +38,12 @@ struct DistributedSolution {
 
   int dimensions() const { return grid() != nullptr ? grid()->dimensions() : 2; }
 
+  bool is_complex() const { return grid() == nullptr && std::get<SeriesShape>(domain).is_complex; }
+
   Indices shape() const {
     if (grid() != nullptr) return grid()->points();
     const SeriesShape& series = std::get<SeriesShape>(domain);
-    return {series.rows, series.systems, 1};
+    return {series.rows, series.systems, series.is_complex ? 2 : 1};
   }
 };
 

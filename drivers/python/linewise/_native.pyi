@@ -61,6 +61,8 @@ class Answer:
 
 class SolutionBlock:
     @property
+    def is_complex(self) -> bool: ...
+    @property
     def block(self) -> list[tuple[int, int]]: ...
 
 class Deck:

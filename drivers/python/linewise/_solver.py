@@ -42,6 +42,8 @@ def run(deck: DeckLike, ranks: Ranks, keep_solution: bool) -> Result:
     with ranks.together():
         answer: _native.Answer = read.solve(storage if keep_solution else None)
     solution: Array = np.asarray(storage)
+    if storage.is_complex:
+        solution = solution[..., 0] + 1j * solution[..., 1]
     block: tuple[slice, ...] = _slices(storage.block[: solution.ndim])
     return judged(
         answer,

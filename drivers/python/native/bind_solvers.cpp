@@ -91,6 +91,7 @@ void bind_solvers(py::module_& module) {
   py::class_<SolutionBlock>(module, "SolutionBlock", py::buffer_protocol())
       .def(py::init())
       .def_buffer(buffer_of)
+      .def_readonly("is_complex", &SolutionBlock::is_complex)
       .def_property_readonly("block", [](const SolutionBlock& of) { return ranges_of(of.block); });
   py::class_<NewValues>(module, "NewValues")
       .def(py::init())

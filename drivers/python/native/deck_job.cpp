@@ -52,7 +52,8 @@ void DeckJob::run(const std::function<void()>& steps) const {
 Answer DeckJob::solve(SolutionBlock* solution) const {
   const SolutionReader keep = [&](const DistributedSolution& found) {
     collectively(job_.comm(), [&] {
-      *solution = {found.dimensions(), found.block, Field(found.block.count)};
+      *solution = {found.is_complex() ? 3 : found.dimensions(), found.block,
+                   Field(found.block.count), found.is_complex()};
     });
     copy(found.values, solution->values.view());
   };

@@ -26,6 +26,7 @@ struct SolutionBlock {
   int dimensions = 2;
   Box block = {};
   Field values = {};
+  bool is_complex = false;  ///< then the last axis has the two parts
 };
 
 /// Every call but the getters and `read` is collective.

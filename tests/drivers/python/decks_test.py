@@ -116,6 +116,14 @@ def test_arrays_of_any_type_and_layout(stored):
     assert_close(linewise.solve(deck).solution, medium_solution(k), 1e-9)
 
 
+def test_a_tridiagonal_deck_of_complex_files(tmp_path):
+    diagonal = np.arange(6) + 2j
+    np.save(tmp_path / "d.npy", diagonal.astype(">c8"))
+    matrix = {"lower": -1, "diagonal": {"file": str(tmp_path / "d.npy")}, "upper": 1}
+    result = linewise.solve({"tridiagonal": {"rows": 6, "series": 2, "rhs": 1, **matrix}})
+    assert_close(result.solution, dense([-1, diagonal, 1], np.ones((6, 2), complex), axis=0))
+
+
 def test_a_tridiagonal_deck():
     rhs = np.random.default_rng(0).random((6, 3))
     matrix = {"lower": -1, "diagonal": lambda i, m: 3 + i + 10 * m, "upper": [1, 2, 1, 2, 1, 2]}

@@ -46,15 +46,16 @@ NumberType scan_type(Scanner& scanner) {
   } else if (!parts.take("|")) {
     parts.take("=");
   }
-  if (parts.take("c")) refuse_type("complex numbers");
-  if (parts.take("i")) {
+  if (parts.take("c")) {
+    type.parts = 2;
+  } else if (parts.take("i")) {
     type.kind = NumberKind::signed_integer;
   } else if (parts.take("u") || parts.take("b")) {
     type.kind = NumberKind::unsigned_integer;
   } else if (!parts.take("f")) {
     refuse_type("entries of type " + excerpt(code));
   }
-  type.bytes = parts.integer().value_or(0);
+  type.bytes = parts.integer().value_or(0) / type.parts;
   if (!parts.at_end() || !can_convert(type)) refuse_type("numbers of type " + excerpt(code));
   return type;
 }
@@ -100,6 +101,12 @@ Header scan_header(Scanner scanner) {
 }  // namespace
 
 GridArray read_npy(const SharedBytes& file) {
+  const std::vector<GridArray> parts = read_npy_parts(file);
+  if (parts.size() > 1) refuse_type("complex numbers");
+  return parts.front();
+}
+
+std::vector<GridArray> read_npy_parts(const SharedBytes& file) {
   std::string_view rest = file.view;
   const auto take = [&rest](std::size_t count) {
     if (rest.size() < count) {
@@ -122,8 +129,12 @@ GridArray read_npy(const SharedBytes& file) {
     length |= std::size_t{static_cast<unsigned char>(take(1).front())} << (8 * byte);
   }
   const Header header = scan_header(Scanner(take(length)));
-  return stored_array({file.owner, rest}, required(header.type), required(header.shape),
-                      required(header.order));
+  std::vector<GridArray> parts(required(header.type).parts);
+  for (Index part = 0; part < std::ssize(parts); ++part) {
+    parts[part] = stored_array({file.owner, rest}, required(header.type), required(header.shape),
+                               required(header.order), part);
+  }
+  return parts;
 }
 
 }  // namespace linewise

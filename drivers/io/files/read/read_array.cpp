@@ -54,6 +54,18 @@ GridArray read_array(const std::filesystem::path& path, const std::string& datas
   }
 }
 
+std::optional<ComplexArray> read_complex_array(const std::filesystem::path& path) {
+  try {
+    const SharedBytes file = map_file(path);
+    if (!file.view.starts_with(npy_magic)) return std::nullopt;
+    const std::vector<GridArray> parts = read_npy_parts(file);
+    if (parts.size() == 1) return std::nullopt;
+    return ComplexArray{parts[0], parts[1]};
+  } catch (const InputError& error) {
+    throw InputError(path.string(), error.reason());
+  }
+}
+
 std::vector<double> read_list(const std::filesystem::path& path, const std::string& dataset) {
   const GridArray array = read_array(path, dataset);
   const Indices count = counts_of(array.shape);

@@ -6,6 +6,7 @@
 #include <linewise/operators/values.hpp>
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -15,6 +16,15 @@ namespace linewise {
 /// HDF5 file, and may be empty if we wrote the file or if it holds no other. A binary file is read
 /// only where the result is asked for entries, which need not be finite.
 GridArray read_array(const std::filesystem::path& path, const std::string& dataset = {});
+
+struct ComplexArray {
+  GridArray real;
+  GridArray imaginary;
+};
+
+/// The two parts of a .npy file of complex numbers, which `read_array` refuses. Empty for any other
+/// file.
+std::optional<ComplexArray> read_complex_array(const std::filesystem::path& path);
 
 /// All entries of an array that is one row or one column, such as the points of an axis.
 std::vector<double> read_list(const std::filesystem::path& path, const std::string& dataset = {});

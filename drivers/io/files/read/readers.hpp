@@ -5,10 +5,14 @@
 #include <linewise/drivers/io/files/read/stored_array.hpp>
 
 #include <string>
+#include <vector>
 
 namespace linewise {
 
 GridArray read_npy(const SharedBytes& file);
+
+/// The same for real or complex numbers: one array, or the real and the imaginary parts.
+std::vector<GridArray> read_npy_parts(const SharedBytes& file);
 
 GridArray read_vtk(const SharedBytes& file);
 

@@ -157,11 +157,11 @@ Indices counts_of(const std::vector<Index>& shape) {
 }
 
 GridArray stored_array(const SharedBytes& bytes, const NumberType& type,
-                       const std::vector<Index>& shape, StorageOrder order) {
+                       const std::vector<Index>& shape, StorageOrder order, Index part) {
   assert(can_convert(type));
   require_array_shape(shape);
   const Indices count = counts_of(shape);
-  const Index needed = product(count) * type.bytes;
+  const Index needed = product(count) * type.parts * type.bytes;
   if (std::ssize(bytes.view) != needed) {
     throw InputError(
         "",
@@ -171,9 +171,10 @@ GridArray stored_array(const SharedBytes& bytes, const NumberType& type,
                     fmt::join(shape, " x "), needed, bytes.view.size()));
   }
   Indices stride = strides_of(count, order);
-  for (const Axis axis : all_axes) stride[axis] *= type.bytes;
+  for (const Axis axis : all_axes) stride[axis] *= type.parts * type.bytes;
+  const SharedBytes from{bytes.owner, bytes.view.substr(part * type.bytes)};
   return {shape,
-          BoxReader{bytes, converter_for(type), type.endian != std::endian::native, count, stride}};
+          BoxReader{from, converter_for(type), type.endian != std::endian::native, count, stride}};
 }
 
 GridArray stored_array(std::vector<double> numbers, const std::vector<Index>& shape) {

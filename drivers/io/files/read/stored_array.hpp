@@ -32,6 +32,7 @@ struct NumberType {
   NumberKind kind = NumberKind::real;
   Index bytes = sizeof(double);
   std::endian endian = std::endian::native;
+  Index parts = 1;  ///< 2 for complex numbers, each of whose parts has `bytes`
 };
 
 /// Converts `run.count` numbers that lie `run.stride` bytes apart, on any boundary.
@@ -51,7 +52,7 @@ Indices counts_of(const std::vector<Index>& shape);
 
 /// `bytes` begins with the first number. Throws InputError unless it ends with the last.
 GridArray stored_array(const SharedBytes& bytes, const NumberType& type,
-                       const std::vector<Index>& shape, StorageOrder order);
+                       const std::vector<Index>& shape, StorageOrder order, Index part = 0);
 
 /// The same for numbers in memory, in C order.
 GridArray stored_array(std::vector<double> numbers, const std::vector<Index>& shape);

@@ -16,10 +16,10 @@ std::string header_for(const DistributedSolution& solution) {
   const Indices shape = solution.shape();
   std::string header(npy_magic);
   header += {1, 0, static_cast<char>(header_size - npy_magic.size() - 4), 0};
-  header +=
-      fmt::format("{{'descr': '{}f8', 'fortran_order': False, 'shape': ({}, {}{}), }}",
-                  std::endian::native == std::endian::little ? '<' : '>', shape.first, shape.second,
-                  solution.dimensions() == 3 ? fmt::format(", {}", shape.third) : "");
+  header += fmt::format("{{'descr': '{}{}', 'fortran_order': False, 'shape': ({}, {}{}), }}",
+                        std::endian::native == std::endian::little ? '<' : '>',
+                        solution.is_complex() ? "c16" : "f8", shape.first, shape.second,
+                        solution.dimensions() == 3 ? fmt::format(", {}", shape.third) : "");
   header.resize(header_size - 1, ' ');
   return header + '\n';
 }
