@@ -2,7 +2,17 @@
 
 from dataclasses import dataclass, replace
 
-LINE_FAMILIES: tuple[str, ...] = ("toeplitz", "general")
+ONE_MATRIX_FAMILIES: tuple[str, ...] = ("toeplitz", "general")
+# The kinds of line that have a matrix each, and their rows beside LAPACK.
+BATCH_ROWS: dict[str, int] = {
+    "real": 1024,
+    "complex": 1024,
+    "penta": 1024,
+    "blocks2": 512,
+    "blocks4": 256,
+    "blocks8": 128,
+}
+LINE_FAMILIES: tuple[str, ...] = (*ONE_MATRIX_FAMILIES, *BATCH_ROWS)
 FLOW_FAMILIES: tuple[str, ...] = ("periodic", "channel", "duct")
 MEDIUM_FAMILIES: tuple[str, ...] = ("speckle", "blobs", "rock", "pores")
 
@@ -170,7 +180,15 @@ GROWTH: list[tuple[Case, int]] = [
 LINE_SOLVERS: list[Case] = [
     Case(name, replace(workload, family=family), solver, with_setup=True)
     for name, workload in (("single", SINGLE), ("series", SERIES))
-    for family in LINE_FAMILIES
+    for family in ONE_MATRIX_FAMILIES
     for solver in ("dichotomy-toeplitz", "dichotomy-general", "thomas")
     if (family, solver) != ("general", "dichotomy-toeplitz")
+]
+
+BATCHES: list[Case] = [
+    Case("once-large", Workload("real", 8192, 8192), "rows", ("in-place",)),
+    *(
+        Case(f"once-{family}", Workload(family, rows, 1024), "rows", ("lapack",))
+        for family, rows in BATCH_ROWS.items()
+    ),
 ]

@@ -9,6 +9,7 @@
 #include <stdexcept>
 #include <vector>
 
+#include "batch.hpp"
 #include "media.hpp"
 #include "step.hpp"
 
@@ -22,12 +23,15 @@ Request request_from(const std::vector<std::string>& arguments) {
       {"poisson", Family::poisson},   {"crossed", Family::crossed}, {"checker", Family::checker},
       {"ball", Family::ball}};
   const bool is_medium = arguments.size() == 6 && Medium::is_name(arguments[1]);
-  if (!is_medium && (arguments.size() != 6 || !families.contains(arguments[1]))) {
+  const bool is_batch = arguments.size() == 6 && LineBatch::is_name(arguments[1]);
+  if (!is_medium && !is_batch && (arguments.size() != 6 || !families.contains(arguments[1]))) {
     throw std::runtime_error("run scripts/bench, or give SOLVER FAMILY SIZE COUNT REPEATS LIMIT");
   }
   return {arguments[0],
-          {is_medium ? Family::medium : families.at(arguments[1]), std::stoll(arguments[2]),
-           std::stoll(arguments[3])},
+          {is_medium  ? Family::medium
+           : is_batch ? Family::batch
+                      : families.at(arguments[1]),
+           std::stoll(arguments[2]), std::stoll(arguments[3])},
           std::stoi(arguments[4]),
           std::stod(arguments[5])};
 }
@@ -49,6 +53,8 @@ void run(const std::vector<std::string>& arguments) {
   const double idle_bytes = peak_bytes();
   const Measurement result = request.workload.family == Family::medium
                                  ? measure_medium(request, Medium(arguments[1], request.workload))
+                             : request.workload.family == Family::batch
+                                 ? measure_batch(request, arguments[1])
                                  : measure(request);
   if (world_rank() != 0) return;
   fmt::print(R"({{"setup": {}, "solve": {}, "iterations": {}, "converged": {}, "stopped": {}, )"

@@ -66,15 +66,23 @@ void fill_with_matrix(const Workload& workload, Index first_row, FieldView bands
   }
 }
 
-Sketch sketch_of(const Workload& workload, const Indices& begin, ConstFieldView values) {
-  Sketch sums{};
-  for_each_unknown(begin, values, [&](double entry, const Indices& unknown) {
-    const std::uint64_t bits = scrambled(workload.number_of(unknown), 5);
-    sums[bits % sums.size()] += entry * (1 - 2 * static_cast<int>(bits >> 63));
-  });
+void add_to_sketch(Sketch& sums, Index number, double entry) {
+  const std::uint64_t bits = scrambled(number, 5);
+  sums[bits % sums.size()] += entry * (1 - 2 * static_cast<int>(bits >> 63));
+}
+
+Sketch of_all_ranks(Sketch sums) {
   MPI_Allreduce(MPI_IN_PLACE, sums.data(), static_cast<int>(sums.size()), MPI_DOUBLE, MPI_SUM,
                 MPI_COMM_WORLD);
   return sums;
+}
+
+Sketch sketch_of(const Workload& workload, const Indices& begin, ConstFieldView values) {
+  Sketch sums{};
+  for_each_unknown(begin, values, [&](double entry, const Indices& unknown) {
+    add_to_sketch(sums, workload.number_of(unknown), entry);
+  });
+  return of_all_ranks(sums);
 }
 
 Measurement measure_pass(const Request& request) {

@@ -43,6 +43,10 @@ double timed(const std::function<void()>& work);
 /// The most memory that each rank has held so far, summed.
 double peak_bytes();
 
+/// Adds the entry with that `number` in the whole solution.
+void add_to_sketch(Sketch& sums, Index number, double entry);
+Sketch of_all_ranks(Sketch sums);
+
 /// `values` holds the unknowns from `begin` on.
 void fill_with_source(const Workload& workload, const Indices& begin, FieldView values);
 Sketch sketch_of(const Workload& workload, const Indices& begin, ConstFieldView values);

@@ -206,6 +206,22 @@ def line_solver_row(context: Context, case: Case) -> dict[str, Cell]:
     }
 
 
+def batch_row(context: Context, case: Case) -> dict[str, Cell]:
+    ranks: int = 1 if case.peers == ("lapack",) else context.ranks
+    peer: Outcome = context.ours(replace(case, solver=case.peers[0]), ranks)
+    row: dict[str, Cell] = {
+        "case": case.name,
+        "rows x lines": str(case.workload),
+        "ranks": str(ranks),
+        "peer, ms": 1e3 * peer.time,
+    }
+    for solver in ("rows", "lines", "factored"):
+        ours: Outcome = context.ours(replace(case, solver=solver), ranks)
+        context.compare(case, ours, peer)
+        row[f"ratio, {solver}"] = peer.time / ours.time
+    return row
+
+
 @dataclass(frozen=True)
 class Section:
     title: str
@@ -280,6 +296,13 @@ SECTIONS: dict[str, Section] = {
         "The shortest set-up and the shortest solve of three. A Toeplitz matrix is given as three "
         "numbers, and a general one row by row.",
         each(cases.LINE_SOLVERS, line_solver_row),
+    ),
+    "once": Section(
+        "A new matrix for each line",
+        "The peer's time over that of `solve_once` with the rows or the lines contiguous, and of "
+        "`factor` and `solve` with the rows contiguous. On one rank the peer is LAPACK's dgtsv, "
+        "zgtsv or dgbsv, and on several the partition method in place, as in PaScaL_TDMA.",
+        each(cases.BATCHES, batch_row),
     ),
 }
 

@@ -12,6 +12,7 @@ namespace linewise::bench {
 enum class Family {
   toeplitz,  ///< the lines (-1, 2.5, -1), with a random right-hand side
   general,   ///< the same with random coefficients: dominant, and not symmetric
+  batch,     ///< lines with a matrix each: one of the kinds in batch.hpp
   periodic,  ///< a flow's pressure: cells in a periodic cube, and a random source
   channel,   ///< the same between walls across z, toward which the grid is stretched
   duct,      ///< with such walls across y too
