@@ -3,6 +3,7 @@
 #include <linewise/linesolvers/error.hpp>
 #include <linewise/linesolvers/support/float_mode.hpp>
 #include <linewise/linesolvers/support/in_step.hpp>
+#include <linewise/linesolvers/support/separated_parts.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -79,10 +80,16 @@ void BandSolver::solve(const VectorArray& values) {
 }
 
 void BandSolver::solve_complex(VectorArray values) {
+  if (!factored_ || factored_->kind.parts == 2) return solve(values);
+  // The parts of vectors stay where they are.
+  const bool are_numbers = values.inner.count == 1;
+  const SeparatedParts parts(are_numbers ? values.view : LineView{});
+  if (are_numbers) values.view = parts.real();
   solve(values);
-  if (factored_->kind.parts == 2) return;
+  if (values.view.data != nullptr) {
+    values.view.data = are_numbers ? parts.imaginary().data : values.view.data + 1;
+  }
   const FloatMode mode(Underflow::gradual);
-  if (values.view.data != nullptr) ++values.view.data;
   solve_panels(values, *factored_);
 }
 

@@ -1,6 +1,7 @@
 #include <linewise/linesolvers/c/calls.hpp>
 #include <linewise/linesolvers/c/lines_handle.hpp>
 #include <linewise/linesolvers/support/choices.hpp>
+#include <linewise/linesolvers/support/separated_parts.hpp>
 
 #include <algorithm>
 #include <optional>
@@ -129,12 +130,12 @@ void linewise::detail::solve_array(linewise_lines& lines, const linewise_array& 
   if (values.components > 1) {
     throw InputError("values", "they have components, and the matrices have no blocks");
   }
-  LineView view = doubles_of(lines, values, "values").view;
+  const LineView view = doubles_of(lines, values, "values").view;
   lines.solved_parts = is_complex;
-  lines.solver->solve(view);
-  if (!is_complex) return;
-  if (view.data != nullptr) ++view.data;
-  lines.solver->solve(view);
+  if (!is_complex) return lines.solver->solve(view);
+  const SeparatedParts parts(view);
+  lines.solver->solve(parts.real());
+  lines.solver->solve(parts.imaginary());
 }
 
 double linewise::detail::number_of_bands(const linewise_lines& lines, const char* name) {

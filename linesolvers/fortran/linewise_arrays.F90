@@ -1,5 +1,5 @@
-! How real and complex arrays of numbers, vectors and blocks cross to line_kinds.h. This module is not
-! for users.
+! How real and complex arrays of numbers, vectors and blocks cross to line_kinds.h. This module is
+! not for users.
 module linewise_arrays
   use, intrinsic :: iso_c_binding
   use linewise_binding, only: shape_t

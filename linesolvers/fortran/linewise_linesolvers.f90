@@ -298,8 +298,8 @@ contains
                     located(values))
   end subroutine
 
-  ! Collective. Each coefficient has the shape (b, b), (b, b, rows) or (b, b, the shape of the block),
-  ! with the equation first. The right-hand sides then have the shape (b, the shape of the block).
+  ! Collective. Each coefficient has the shape (b, b), (b, b, rows) or (b, b, i, j, k), with the
+  ! equation first. The right-hand sides then have the shape (b, i, j, k).
   subroutine factor_blocks_real(self, lower, diagonal, upper, status)
     class(linewise_lines), intent(inout) :: self
     real(c_double), intent(in), target :: lower(..), diagonal(..), upper(..)

@@ -1,4 +1,5 @@
 #include <linewise/linesolvers/complex_lines.hpp>
+#include <linewise/linesolvers/support/separated_parts.hpp>
 
 namespace linewise {
 
@@ -20,9 +21,10 @@ void solve_complex(LineSolver& solver, ComplexLineView values,
     const std::span<const double> removed = solver.diagnostics().removed_constants;
     return line < removed.size() ? removed[line] : 0;
   };
-  solver.solve(real_parts(values));
+  const detail::SeparatedParts parts(real_parts(values));
+  solver.solve(parts.real());
   for (std::size_t k = 0; k < removed_constants.size(); ++k) removed_constants[k].real(constant(k));
-  solver.solve(imaginary_parts(values));
+  solver.solve(parts.imaginary());
   for (std::size_t k = 0; k < removed_constants.size(); ++k) removed_constants[k].imag(constant(k));
 }
 

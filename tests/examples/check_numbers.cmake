@@ -17,8 +17,8 @@ set(expected_flow_code amplitude 1.29149065e-03 1.29149069e-03)
 # |k - 5| / sqrt(2), where k h = (14/9 sin(5 h) + 1/18 sin(10 h)) / (1 + 2/3 cos(5 h)).
 set(expected_compact_derivative error 2.422955e-5 2.422958e-5)
 
-# |k - 5|, where k h = (17/12 sin(w) + 101/300 sin(2 w) + 1/300 sin(3 w)) / (1 + cos(w) + cos(2 w) / 10)
-# and w = 5 h.
+# |k - 5|, where k h = (17/12 sin(w) + 101/300 sin(2 w) + 1/300 sin(3 w))
+# / (1 + cos(w) + cos(2 w) / 10) and w = 5 h.
 set(expected_tenth_order error 7.3432e-9 7.3434e-9 order 10.22 10.23)
 
 # The centre is that of the same steps by LAPACK's banded solver, in SciPy.
