@@ -8,6 +8,9 @@ set(expected_poisson residual 0 1e-12 error 6.2036e-6 6.2038e-6)
 set(expected_channel_pressure error 1.028584e-3 1.028586e-3)
 set(expected_spline error 5.5926e-9 5.5927e-9)
 
+# 0.5 / 0.77
+set(expected_electrodes conductance 0.649349 0.649352)
+
 # (g(1) g(2))^50, where g(m) = (1 - s) / (1 + s) and s = 4 r sin(m pi h / 2)^2.
 set(expected_heat_adi amplitude 0.08481861168 0.08481861170)
 
