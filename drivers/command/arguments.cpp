@@ -94,6 +94,10 @@ void require_command(const CLI::App& app, const std::vector<std::string>& argume
   std::vector<std::string> names;
   for (const CLI::App* command : app.get_subcommands({})) names.push_back(command->get_name());
   if (first.starts_with('-') || std::ranges::count(names, first) > 0) return;
+  if (lower_case(first).ends_with(".tif") || lower_case(first).ends_with(".tiff")) {
+    throw InputError("",
+                     "no command is given; write `linewise effective " + abbreviated(first) + "`");
+  }
   throw InputError("", first.find('.') != first.npos
                            ? "no command is given; write `linewise run " + abbreviated(first) + "`"
                            : unknown_name_message("command", abbreviated(first), names));
@@ -102,6 +106,11 @@ void require_command(const CLI::App& app, const std::vector<std::string>& argume
 void refuse_leftovers(const CLI::App& command) {
   for (const std::string& leftover : command.remaining()) {
     if (leftover == "--") continue;
+    if (!leftover.starts_with('-') && command.get_name() == "effective") {
+      throw InputError("",
+                       "'" + abbreviated(leftover) +
+                           "' is one argument too many; join a list with commas, as in --axes x,z");
+    }
     if (!leftover.starts_with('-')) {
       throw InputError("", "'" + abbreviated(leftover) +
                                "' is one argument too many; put --set before "

@@ -24,14 +24,14 @@ void require_refinable(const Deck& deck) {
         "effective",
         "converge compares with a reference, and this deck can have none; use `linewise run`");
   }
+  for (const NamedFile& input : deck.inputs) {
+    if (input.key.starts_with("grid.")) continue;
+    throw InputError(input.key, "converge cannot refine an array; give a formula");
+  }
   if (!deck.reference) {
     throw InputError("reference.solution",
                      "converge measures errors, and the deck has no reference; give the exact "
                      "solution as a formula");
-  }
-  for (const NamedFile& input : deck.inputs) {
-    if (input.key.starts_with("grid.")) continue;
-    throw InputError(input.key, "converge cannot refine an array; give a formula");
   }
 }
 

@@ -80,6 +80,11 @@ Node image_deck(const std::string& image, const std::vector<Phase>& phases,
   const std::string file = std::filesystem::path(image).filename().string();
 
   Node grid = section("grid", {scalar("like", "image")});
+  for (const std::string& size : voxel ? items_of(*voxel) : std::vector<std::string>()) {
+    if (parse_number(size)) continue;
+    throw InputError("--voxel " + abbreviated(voxel.value_or("")),
+                     "give one number or one for each axis, with no unit, such as 2.5e-6 or 1,1,2");
+  }
   if (voxel) grid.children.push_back(list_of("--voxel", "voxel", *voxel));
   Node effective = section("effective", {});
   if (axes) effective.children.push_back(list_of("--axes", "axes", *axes));

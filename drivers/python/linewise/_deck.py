@@ -64,6 +64,8 @@ class TreeBuilder:
             value = value.tolist()
         if value is None:
             return _native.Node("empty", self._place, b"")
+        if isinstance(value, float | np.floating) and not np.isfinite(value):
+            raise InputError(f"{subject}: the value is {value}; it must be finite")
         if (text := _scalar_text(value)) is not None:
             self.leaves.add((path, os.fsencode(text)))
             return _native.Node("scalar", self._place, os.fsencode(text))

@@ -49,12 +49,16 @@ def effective(
         image: Array = real_numbers(array, "array")
         if image.ndim not in (2, 3):
             raise InputError(f"array: its shape is {image.shape}; give an image of 2 or 3 axes")
+        if axes is not None and not isinstance(axes, Iterable):
+            raise InputError(f"axes: it is {axes!r}; give their names, such as 'xz'")
         k: str = conductivity if isinstance(conductivity, str) else _formula(image, conductivity)
     deck: dict[str, Any] = {
         "fields": {"image": image},
         "grid": {"like": "image", "voxel": voxel},
         "equation": {"operator": "diffusion", "conductivity": k},
-        "effective": {} if axes is None else {"axes": [name for name in axes if name not in ", "]},
+        "effective": {}
+        if axes is None
+        else {"axes": [name for name in map(str, axes) if name not in ", "]},
         "solver": solver or {},
     }
     found: dict[str, dict[str, Any]] = run(deck, ranks, keep_solution=False).report["effective"]

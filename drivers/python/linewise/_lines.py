@@ -3,6 +3,7 @@
 import contextlib
 import math
 import operator
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
@@ -23,6 +24,9 @@ from linewise._batch import Batch, Frame
 from linewise._errors import InputError
 from linewise._ranks import Communicator, Ranks
 
+# A shift below this share of the terms of a row is no fault of the right-hand side.
+_ROUNDING: float = 1e-13
+
 
 def solve_lines(
     lower: ArrayLike,
@@ -37,7 +41,8 @@ def solve_lines(
     """Solves `lower[i] x[i-1] + diagonal[i] x[i] + upper[i] x[i+1] = rhs[i]` along an axis.
 
     The matrices need not be diagonally dominant. A real line whose row sums are all 0 loses the
-    constant that makes it solvable, and gets a solution of mean 0.
+    constant that makes it solvable, with a RuntimeWarning unless that is only rounding, and gets a
+    solution of mean 0.
 
     Args:
         lower, diagonal, upper: Each is a number, an array of the rows, or anything that broadcasts
@@ -123,6 +128,7 @@ class Lines:
     ) -> None:
         self._ranks: Ranks = Ranks(comm)
         with self._ranks.together():
+            _require_flag(periodic)
             frame: Frame = _frame(_shape_of(shape), axis)
             bands = _bands({"lower": lower, "diagonal": diagonal, "upper": upper}, frame)
         strides: Shape = _likely_strides(frame, bands.values())
@@ -132,6 +138,7 @@ class Lines:
                 self._ranks.native, self._batch.counts, self._batch.bands, bool(periodic)
             )
         self._batch.bands.clear()
+        self._diagonal_size: float = _size_of(bands["diagonal"])
 
     @property
     def shape(self) -> Shape:
@@ -144,7 +151,30 @@ class Lines:
             values: Array = numbers(rhs, "rhs")
             if values.shape != self.shape:
                 raise InputError(f"rhs: its shape is {values.shape}; it must be {self.shape}")
-        return _solve(self._ranks, self._batch, values, out, self._factors.solve)
+        solution, shift = _solve(self._ranks, self._batch, values, out, self._factors.solve)
+        if shift != 0:
+            _warn_of_shift(self._ranks, shift, self._diagonal_size * _size_of(solution), depth=1)
+        return solution
+
+
+def _require_flag(periodic: object) -> None:
+    if not isinstance(periodic, int | np.bool_ | np.integer):
+        raise InputError(f"periodic: it is {periodic!r}; give True or False")
+
+
+def _size_of(values: Array) -> float:
+    return float(np.abs(values).max(initial=0))
+
+
+def _warn_of_shift(ranks: Ranks, shift: float, size_of_terms: float, depth: int) -> None:
+    """`depth` counts our own calls between the caller and this one."""
+    if not ranks.any(shift <= _ROUNDING * size_of_terms):
+        warnings.warn(
+            f"a line is singular and its right-hand side does not fit, so a constant of up to "
+            f"{shift:.6g} was subtracted from that; balance it, or fix a value",
+            RuntimeWarning,
+            stacklevel=depth + 2,
+        )
 
 
 def _shape_of(given: int | Sequence[int]) -> Shape:
@@ -209,6 +239,7 @@ def _solve_once(
     out: Array | None,
 ) -> Array:
     with ranks.together():
+        _require_flag(periodic)
         values: Array = numbers(rhs, "rhs")
         frame: Frame = frame_of(values.shape)
         bands: dict[str, Array] = _bands(given, frame)
@@ -218,10 +249,14 @@ def _solve_once(
         strides: Shape = frame.rows_last(np.empty_like(values) if out is None else out).strides
     batch = Batch(ranks, frame, bands, bool(periodic), strides)
 
-    def solve(view: _native.View) -> None:
-        _native.solve_once(ranks.native, batch.counts, batch.bands, bool(periodic), view)
+    def solve(view: _native.View) -> float:
+        return _native.solve_once(ranks.native, batch.counts, batch.bands, bool(periodic), view)
 
-    return _solve(ranks, batch, values, out, solve)
+    solution, shift = _solve(ranks, batch, values, out, solve)
+    if shift != 0:
+        diagonal: Array = list(bands.values())[len(bands) // 2]
+        _warn_of_shift(ranks, shift, _size_of(diagonal) * _size_of(solution), depth=2)
+    return solution
 
 
 def _solve(
@@ -229,9 +264,9 @@ def _solve(
     batch: Batch,
     rhs: Array,
     out: Array | None,
-    solve_in_place: Callable[[_native.View], None],
-) -> Array:
-    """Works in `out` itself if its type and its strides allow that."""
+    solve_in_place: Callable[[_native.View], float],
+) -> tuple[Array, float]:
+    """Works in `out` itself if its type and its strides allow that. Gives the largest shift too."""
     dtype = working_type(batch.is_complex or ranks.any(is_complex(rhs)))
     with ranks.together():
         if out is not None:
@@ -246,14 +281,14 @@ def _solve(
         ordered: Array = batch.frame.rows_last(target)
         grouped: Array = batch.grouping.apply(ordered)
     with _in_terms_of_arguments():
-        solve_in_place(_native.View(grouped, []))
+        shift: float = solve_in_place(_native.View(grouped, []))
     if not np.may_share_memory(grouped, target):
         np.copyto(ordered, batch.grouping.undo(grouped, ordered.shape))
     if out is None:
-        return target
+        return target, shift
     if not is_same_view(target, out):
         np.copyto(out, target)
-    return out
+    return out, shift
 
 
 @contextlib.contextmanager

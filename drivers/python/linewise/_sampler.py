@@ -10,6 +10,7 @@ from linewise._arrays import Array, real_numbers
 from linewise._errors import InputError
 
 _Parameter = inspect.Parameter
+_AXES: tuple[str, ...] = ("x", "y", "z", "r", "theta")
 _NAMED = (_Parameter.POSITIONAL_OR_KEYWORD, _Parameter.KEYWORD_ONLY)
 
 
@@ -62,7 +63,11 @@ def _keywords_of(function: Callable[..., Any], names: Sequence[str], subject: st
     keywords: list[str] = [p.name for p in parameters if p.kind in _NAMED and p.name in names]
     if keywords and _accepts(signature, (), keywords):
         return keywords
-    if not _accepts(signature, names, ()):
+    # In `lambda x, z` on a grid of x and y, z is more likely a slip than another name for y.
+    is_slip: bool = bool(keywords) and any(
+        p.name in _AXES and p.name not in names for p in parameters
+    )
+    if is_slip or not _accepts(signature, names, ()):
         raise InputError(
             f"{subject}: the function takes {signature}; it must take ({', '.join(names)}), or "
             "some of them by name"

@@ -2,6 +2,8 @@
 #include <linewise/linesolvers/block_lines.hpp>
 #include <linewise/linesolvers/error.hpp>
 
+#include <algorithm>
+
 namespace linewise::python {
 namespace {
 
@@ -19,12 +21,26 @@ class Tridiagonal final : public AnyLines {
   void factor(const AnyMatrices& matrices) override { solver_->factor(typed(matrices)); }
 
   void solve(const StridedArray& values) override {
-    if (values.is_complex) return solve_complex(*solver_, lines_of<Complex>(values));
-    solver_->solve(lines_of<double>(values));
+    complex_shifts_.clear();
+    if (!values.is_complex) return solver_->solve(lines_of<double>(values));
+    const ComplexLineView lines = lines_of<Complex>(values);
+    complex_shifts_.resize(lines.lines.count * lines.planes.count);
+    solve_complex(*solver_, lines, complex_shifts_);
   }
 
   void solve_once(const AnyMatrices& matrices, const StridedArray& values) override {
     solver_->solve_once(typed(matrices), lines_of<double>(values));
+  }
+
+  double largest_shift() const override {
+    double largest = 0;
+    for (const double shift : solver_->diagnostics().removed_constants) {
+      largest = std::max(largest, std::abs(shift));
+    }
+    for (const Complex shift : complex_shifts_) {
+      if (shift != 0.0) largest = std::max(largest, std::abs(shift));
+    }
+    return largest;
   }
 
  private:
@@ -37,6 +53,7 @@ class Tridiagonal final : public AnyLines {
   }
 
   std::unique_ptr<LineSolver> solver_;
+  std::vector<Complex> complex_shifts_;
 };
 
 struct Bands {

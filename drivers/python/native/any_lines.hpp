@@ -26,6 +26,8 @@ class AnyLines {
   virtual void solve(const StridedArray& values) = 0;
   /// The values are of the same type as the matrices.
   virtual void solve_once(const AnyMatrices& matrices, const StridedArray& values) = 0;
+  /// The largest magnitude of a constant that the last solve took from a singular line.
+  virtual double largest_shift() const { return 0; }
 };
 
 /// Collective. A solver for matrices of this kind.

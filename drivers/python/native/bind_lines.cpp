@@ -16,6 +16,7 @@ AnyMatrices matrices_of(const BatchCounts& counts, const Views& bands, bool peri
   return matrices;
 }
 
+// Each solve returns its largest shift.
 class FactoredLines {
  public:
   FactoredLines(const Ranks& ranks, const BatchCounts& counts, const Views& bands, bool periodic) {
@@ -24,19 +25,24 @@ class FactoredLines {
     lines_->factor(matrices);
   }
 
-  void solve(const View& values) { lines_->solve(values.array); }
+  double solve(const View& values) {
+    lines_->solve(values.array);
+    return lines_->largest_shift();
+  }
 
  private:
   std::unique_ptr<AnyLines> lines_;
 };
 
-void solve_once(const Ranks& ranks, const BatchCounts& counts, const Views& bands, bool periodic,
-                const View& values) {
+double solve_once(const Ranks& ranks, const BatchCounts& counts, const Views& bands, bool periodic,
+                  const View& values) {
   // The real parts and the imaginary parts share the factors.
   if (values.array.is_complex && !bands.front()->array.is_complex)
     return FactoredLines(ranks, counts, bands, periodic).solve(values);
   const AnyMatrices matrices = matrices_of(counts, bands, periodic);
-  make_lines(ranks.communicator, matrices)->solve_once(matrices, values.array);
+  const std::unique_ptr<AnyLines> lines = make_lines(ranks.communicator, matrices);
+  lines->solve_once(matrices, values.array);
+  return lines->largest_shift();
 }
 
 }  // namespace

@@ -105,6 +105,9 @@ TEST(Effective, ListsTheLabelsAndRefusesWhatItCannotRead) {
     refuse({"85=1", "--axes", "w"}, {"--axes w", "x, y, z"});
     refuse({"85=1", "--voxel", "1,2"}, {"--voxel 1,2", "3 axes"});
     refuse({"85=1", "--voxel", "0"}, {"--voxel 0", "positive"});
+    refuse({"85=1", "--voxel", "2.5um"}, {"--voxel 2.5um", "no unit"});
+    refuse({"85=1", "--axes", "x", "z"}, {"--axes x,z"});
+    expect_refusal(sandbox.command({"a.tif"}), {"linewise effective a.tif"});
     refuse({"85=1", "--report", "a.npy"}, {"overwrite"});
     refuse({"85=1", "--set", "equation.source=1"}, {"equation.source", "conduction alone"});
     expect_refusal(sandbox.command({"effective", "none.tif"}), {"none.tif"});

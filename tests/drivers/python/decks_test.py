@@ -200,3 +200,13 @@ def test_bad_decks():
     ]:
         with pytest.raises(linewise.InputError, match=words):
             linewise.solve(deck)
+
+
+def test_slips_in_values_are_refused():
+    box = {"grid": {"x": {"cells": 4}, "y": {"cells": 4}}, "boundary": {"all": {"dirichlet": 0}}}
+    with pytest.raises(linewise.InputError, match=r"source: .*must take \(x, y\)"):
+        linewise.solve(box | {"equation": {"source": lambda x, z: z}})
+    with pytest.raises(linewise.InputError, match="source: the value is nan"):
+        linewise.solve(box | {"equation": {"source": np.nan}})
+    with pytest.raises(linewise.InputError, match="^axes: it is 0"):
+        linewise.effective(np.zeros((3, 3)), {0: 1}, axes=0)

@@ -2,6 +2,8 @@
 
 import tracemalloc
 
+import warnings
+
 import numpy as np
 import pytest
 from problems import assert_close, dense, random, random_bands
@@ -131,8 +133,16 @@ def test_lines_that_need_pivoting():
 
 def test_a_singular_line_loses_its_mean():
     angle = 2 * np.pi * np.arange(16) / 16
-    found = linewise.solve_lines(-1, 2, -1, 5 + np.sin(angle), periodic=True)
-    assert_close(found, np.sin(angle) / (2 - 2 * np.cos(angle[1])))
+    lines = linewise.Lines(-1, 2, -1, shape=16, periodic=True)
+    for solve in (lines.solve, lambda rhs: linewise.solve_lines(-1, 2, -1, rhs, periodic=True)):
+        for shift in (5, 5j):
+            with pytest.warns(RuntimeWarning, match="up to 5 was subtracted") as caught:
+                found = solve(shift + np.sin(angle))
+            assert caught[0].filename == __file__
+            assert_close(found, np.sin(angle) / (2 - 2 * np.cos(angle[1])))
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            solve(np.sin(angle + 0.1))
 
 
 @pytest.mark.parametrize("shape", [(0,), (0, 4), (4, 0), (2, 0, 3, 2)])
@@ -154,6 +164,7 @@ RHS = np.ones((3, 5))
         ({"diagonal": 0}, "singular"),
         ({"rhs": 1.0}, "^rhs: it is one number"),
         ({"rhs": np.ma.masked_equal(np.eye(5), 1)}, "^rhs: .*masked"),
+        ({"periodic": "no"}, "^periodic: it is 'no'"),
         ({"axis": 2}, "^axis: it is 2"),
         ({"out": np.ones(5)}, r"^out: its shape is \(5,\)"),
         ({"out": RHS.tolist()}, "^out: this is a list"),
