@@ -1,7 +1,6 @@
 """Lines of numbers on one process, against SciPy."""
 
 import tracemalloc
-
 import warnings
 
 import numpy as np
