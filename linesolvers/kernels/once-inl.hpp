@@ -78,8 +78,13 @@ bool forward_once(const GivenRows given, const EliminatedRows to, OnceSums* all_
         const Vector ratio = hn::Neg(upper) * inverse;
         const Vector z = hn::MulAdd(from_left, load(&sums.value[lane]), rhs * inverse);
         store(z, &sums.value[lane]);
-        store(ratio, numbers + lane);
-        store(z, numbers + tile_size + lane);
+        if (to.exceed_cache) {
+          hn::Stream(ratio, tag, numbers + lane);
+          hn::Stream(z, tag, numbers + tile_size + lane);
+        } else {
+          store(ratio, numbers + lane);
+          store(z, numbers + tile_size + lane);
+        }
         const Vector leak = row_sum * inverse;
         if (with_spikes) store(extend_ends(sums, lane, from_left, ratio, leak, z), spikes + lane);
 
@@ -115,6 +120,7 @@ inline bool forward_once(const GivenRows& given, const EliminatedRows& to, OnceS
 
 inline void backward_once(const EliminatedRows& eliminated, const StripRows& solution, Index ahead,
                           OnceNeighbours* neighbours) {
+  constexpr Index numbers_ahead = 512;
   const EliminatedRows from = eliminated;
   const StripRows to = solution;
   for (Index i = from.rows - 1; i >= 0; --i) {
@@ -123,6 +129,8 @@ inline void backward_once(const EliminatedRows& eliminated, const StripRows& sol
       const double* const numbers = from.numbers + 2 * at;
       double* const row = to.at(i, panel);
       prefetch_panel_row(row + ahead);
+      prefetch_panel_row(numbers - numbers_ahead);
+      prefetch_panel_row(numbers - numbers_ahead + tile_size);
       for (Index lane = tile_size - width; lane >= 0; lane -= width) {
         Vector x = load(numbers + tile_size + lane);
         if (from.spikes != nullptr) {

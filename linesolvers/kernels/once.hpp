@@ -46,6 +46,7 @@ struct EliminatedRows {
   Index panels = 0;
   double* numbers = nullptr;  ///< for each row and panel, 16 ratios and 16 z
   double* spikes = nullptr;   ///< for each row and panel, 16; null if they have faded
+  bool exceed_cache = false;  ///< then `numbers` are written past it
 };
 
 struct GivenRows {

@@ -4,6 +4,8 @@
 #include <linewise/linesolvers/support/messages.hpp>
 #include <linewise/linesolvers/support/split_memory.hpp>
 
+#include <hwy/cache_control.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -11,6 +13,7 @@ namespace linewise::detail {
 namespace {
 
 constexpr Index widest_strip = 32;  // panels
+constexpr Index cached_numbers = Index{1} << 21;
 
 // The sweep may amplify a spike again, but by no more than the limit.
 bool have_faded(std::span<const OnceSums> strip) {
@@ -72,6 +75,7 @@ bool SinglePass::solve(const Batch& batch, const Wave& wave, LineView values) {
     }
     report(piece);
   }
+  hwy::FlushStream();
   if (has_neighbours_) reduced_->factor(of_wave, ports_, stability_);
   if (!all_are_safe()) return false;
 
@@ -123,7 +127,8 @@ EliminatedRows SinglePass::eliminated(const Piece& piece, RowRun run) {
   return {.rows = run.count,
           .panels = panels,
           .numbers = &numbers_[2 * at],
-          .spikes = run.first < piece.spiked_rows ? &spikes_[at] : nullptr};
+          .spikes = run.first < piece.spiked_rows ? &spikes_[at] : nullptr,
+          .exceed_cache = numbers_.size() > cached_numbers};
 }
 
 // Returns false as soon as a line is not safe.

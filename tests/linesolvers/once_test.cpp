@@ -50,6 +50,21 @@ TEST(SolveOnce, WavesWithSingularAndIndefiniteLinesLieBetweenPlainOnes) {
   });
 }
 
+// Between insulated ends, f = row sum has the solution 1.
+TEST(SolveOnce, AWaveMayExceedTheCache) {
+  on_ranks({1}, [](MPI_Comm comm) {
+    constexpr Index length = 70000;
+    std::vector<double> sums(16 * length);
+    for (std::size_t k = 0; k < sums.size(); ++k) sums[k] = 1 + static_cast<double>(k % 7);
+    std::vector<double> values = sums;
+    const ConstLineView centre{sums.data(), {length, 16}, {16, 1}};
+    make_line_solver(RowSplit(comm, length))
+        ->solve_once({.lines = 16, .centre = Centre::matrix_row_sum, .rows = {-1.0, centre, -2.0}},
+                     {values.data(), centre.rows, centre.lines});
+    EXPECT_TRUE(std::ranges::all_of(values, [](double x) { return std::abs(x - 1) < 1e-14; }));
+  });
+}
+
 TEST(SolveOnce, ErrorsNameTheLineOfTheWholeBatch) {
   for_each_shape([](const RowSplit& split, Index lines, Index planes, Random& random) {
     const Problem problem = diffusion(lines, planes, [](Index line) {
