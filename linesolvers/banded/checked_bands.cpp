@@ -179,14 +179,12 @@ void CheckedBands::judge(Index line) {
   const bool halves = norms.broken == 0 && (state.steps == 0 || error <= state.error / 2);
   state.error = error;
   ++state.steps;
-  if (error <= converged || norms.broken == 2) {
+  if (error > converged && halves && state.steps < most_steps) return;
+  const bool rotates = state.stage == Stage::rotating;
+  if (error <= (rotates ? accepted_of_rotations : accepted_of_elimination) || norms.broken == 2) {
     state.stage = Stage::solved;
-  } else if (halves && state.steps < most_steps) {
-    return;
-  } else if (state.stage == Stage::rotating) {
-    state.stage = error <= accepted_of_rotations ? Stage::solved : Stage::failed;
-  } else if (error <= accepted_of_elimination) {
-    state.stage = Stage::solved;
+  } else if (rotates) {
+    state.stage = Stage::failed;
   } else {
     state = {.stage = Stage::rotating, .rotated = true};
   }

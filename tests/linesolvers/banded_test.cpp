@@ -67,7 +67,7 @@ BandedDiagnostics expect_as_good_as_lapack(const BandProblem& problem, const Lin
 void for_each_case(const std::vector<BandKind>& kinds, Index repeats,
                    const std::function<void(BandProblem&, MPI_Comm, Random&)>& body) {
   on_ranks(all_counts, [&](MPI_Comm comm) {
-    Index seed = 1000003 * size_of(comm);
+    Index seed = Index{1000003} * size_of(comm);
     for (const BandKind& kind : kinds) {
       for (Index k = 0; k < repeats * cases(); ++k) {
         Random random(++seed);
@@ -382,7 +382,8 @@ TEST(ComplexLines, ARealSolverTakesComplexRightHandSides) {
                     .rows = {-1.0, Coefficient::per_line(shifts), -1.0}});
     const double angle = 3 * std::numbers::pi / 40;
     const auto mode = [&](Index k) {
-      return Complex(1, -2) * std::cos(angle * (split.first_row() + k / 3 + 0.5));
+      const Index row = split.first_row() + k / 3;
+      return Complex(1, -2) * std::cos(angle * (row + 0.5));
     };
     std::vector<Complex> values(3 * split.local_rows());
     for (Index k = 0; k < std::ssize(values); ++k) {

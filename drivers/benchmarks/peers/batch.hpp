@@ -16,8 +16,8 @@ class LineBatch {
   /// "real" and "complex" have three bands, "penta" has five, and "blocks2" to "blocks8" blocks.
   static bool is_name(const std::string& name);
 
-  /// Either the rows of a line are contiguous, or the lines lie side by side.
-  LineBatch(const std::string& name, const Workload& workload, bool rows_are_contiguous);
+  /// The rows of a line are contiguous if `by_rows`, and else the lines lie side by side.
+  LineBatch(const std::string& name, const Workload& workload, bool by_rows);
 
   /// Gives all arrays their values, again.
   void fill();
