@@ -1,6 +1,5 @@
 ! Assertions for the Fortran tests.
 module checks
-  use linewise_linesolvers, only: linewise_input_error, linewise_last_error
   implicit none
   private
   public :: expect, expect_refusal
@@ -14,6 +13,7 @@ contains
   end subroutine
 
   subroutine expect_refusal(status, words)
+    use linewise_linesolvers, only: linewise_input_error, linewise_last_error
     integer, intent(in) :: status
     character(*), intent(in) :: words
     call expect(status == linewise_input_error, 'there is an error about ' // words)
