@@ -138,7 +138,7 @@ void StagedFile::pass_heads(std::string_view bytes) {
 
 void StagedFile::append(std::string_view bytes) {
   const Index count = std::ssize(bytes);
-  MPI_Allgather(&count, 1, MPI_INT64_T, counts_.data(), 1, MPI_INT64_T, comm_);
+  MPI_Allgather(&count, sizeof(Index), MPI_BYTE, counts_.data(), sizeof(Index), MPI_BYTE, comm_);
   pages_.add(counts_, additions_);
   pass_heads(bytes);
   collectively(comm_, [&] {
