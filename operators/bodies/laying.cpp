@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdint>
 
 namespace linewise::detail {
 namespace {
@@ -36,8 +37,8 @@ bool absorb_near_points(BodyMap& map) {
 }
 
 void sum_over_ranks(MPI_Comm comm, std::span<Index> counts) {
-  MPI_Allreduce(MPI_IN_PLACE, counts.data(), static_cast<int>(counts.size()), MPI_INT64_T, MPI_SUM,
-                comm);
+  std::int64_t* const sums = counts.data();
+  MPI_Allreduce(MPI_IN_PLACE, sums, static_cast<int>(counts.size()), MPI_INT64_T, MPI_SUM, comm);
 }
 
 class Laying {
@@ -81,8 +82,7 @@ class Laying {
     std::vector<Index> kept(scheme_.bodies.size() + 1);  // by label
     for_each_index(has_cells_ ? own_cells_ : Box{},
                    [&](const Indices& cell) { ++kept[map_.closed_cells[cell]]; });
-    std::array<Index, 2> counts{};
-    auto& [free_unknowns, inactive] = counts;
+    std::array<Index, 2> counts{};  // the free unknowns, and `inactive_beyond_empty_rows`
     for_each_index(domain_.points, [&](const Indices& at) {
       const Label label = map_.points[at];
       const bool is_unknown = contains(domain_.unknowns, at);
@@ -107,11 +107,11 @@ class Laying {
                            : "the region holds no point, since later regions cover all of it; put "
                              "it after them, or remove it");
     }
-    if (free_unknowns == 0) {
+    if (counts[0] == 0) {
       throw InputError(scheme_.bodies.back().side ? "boundary" : "regions",
                        "they leave no point to solve for; some must be neither fixed nor inactive");
     }
-    map_.inactive_beyond_empty_rows = inactive;
+    map_.inactive_beyond_empty_rows = counts[1];
   }
 
   const Scheme& scheme_;
