@@ -50,7 +50,8 @@ def main() -> None:
     difference: float = float(np.abs(ours - theirs).max() / np.abs(theirs).max())
     if not difference < 1e-12:
         raise SystemExit(f"the solutions differ by {difference:.1e}")
-    our_time, their_time = map(min, zip(*rounds, strict=True))
+    our_time: float = min(seconds for seconds, _ in rounds)
+    their_time: float = min(seconds for _, seconds in rounds)
     print(f"{options.systems} systems of {options.rows} rows, alike to {difference:.0e}")
     print(f"solve_lines {1e3 * our_time:8.1f} ms")
     print(f"dgtsv       {1e3 * their_time:8.1f} ms")

@@ -13,7 +13,7 @@ Shape = tuple[int, ...]
 
 def numbers(given: ArrayLike, name: str) -> Array:
     """`given` as an array of its own type, with no copy if it is one."""
-    if np.ma.is_masked(given):
+    if isinstance(given, np.ma.MaskedArray) and np.any(given.mask):
         raise InputError(f"{name}: the array has masked entries; fill them")
     try:
         array: Array = np.asarray(given)
