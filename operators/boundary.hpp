@@ -14,6 +14,7 @@ namespace linewise {
 /// u = value
 struct Dirichlet {
   Values value = {};
+  bool at_infinity = false;  ///< see Open
 };
 
 /// du/dn = value
@@ -35,6 +36,15 @@ struct Robin {
 
 struct Periodic {};
 
+/// The grid goes on for ever beyond the side, with no source there.
+struct Open : Dirichlet {
+  Open() : Dirichlet{0.0, true} {}
+};
+
+/// du/dn = 0, so what the velocity carries leaves freely.
+struct Outflow : Neumann {};
+
+/// Open and Outflow are kept as the kinds that they are cases of.
 using Condition = std::variant<Dirichlet, Neumann, Flux, Robin, Periodic>;
 
 /// A condition on a part of a side, such as a contact on a wall.

@@ -16,6 +16,12 @@ namespace linewise {
 /// One value for all axes, or one for each. An array holds one value a cell in either layout.
 using Conductivity = std::variant<Values, PerAxis<Values>>;
 
+/// How the velocity acts. The two agree where div v = 0.
+enum class Form {
+  advective,    ///< v . grad u
+  conservative  ///< div(v u); a Flux is then the whole of what flows in, k du/dn - (v . n) u
+};
+
 /// An equation as its user states it. What the operator does not take must stay empty.
 struct Equation {
   std::string operator_name = "poisson";
@@ -24,6 +30,7 @@ struct Equation {
   std::optional<Values> reaction = {};
   std::optional<PerAxis<Values>> velocity = {};
   std::map<std::string, Values> parameters = {};  ///< for an operator of your own
+  Form form = Form::advective;
 };
 
 /// k, v and c.

@@ -101,8 +101,8 @@ void require_cylinder(const Grid& grid) {
 
 }  // namespace
 
-Grid::Grid(const std::vector<GridAxis>& axes, Layout layout, Geometry geometry)
-    : dimensions_(static_cast<int>(axes.size())), geometry_(geometry) {
+Grid::Grid(const std::vector<GridAxis>& axes, Layout layout, Geometry geometry, double radius)
+    : dimensions_(static_cast<int>(axes.size())), geometry_(geometry), radius_(radius) {
   if (dimensions_ < 2 || dimensions_ > (geometry == Geometry::axisymmetric ? 2 : 3)) {
     throw InputError("grid", fmt::format("the grid has {} axes; give x y, x y z, r z, r theta or "
                                          "r theta z",

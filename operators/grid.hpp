@@ -16,9 +16,11 @@ enum class Layout {
 };
 
 enum class Geometry {
-  cartesian,     ///< x y, or x y z
-  axisymmetric,  ///< r z
-  cylindrical    ///< r theta, or r theta z
+  cartesian,         ///< x, x y, or x y z
+  axisymmetric,      ///< r z
+  cylindrical,       ///< r, r theta, or r theta z
+  spherical,         ///< r, r theta, or r theta phi; theta is the angle from the pole
+  spherical_surface  ///< theta phi
 };
 
 /// The grid lines along one axis: `points` if there are any, or else `cells` cells that `map`
@@ -38,9 +40,10 @@ inline constexpr Index max_cells_per_axis = Index{1} << 24;
 
 class Grid {
  public:
-  /// Takes 2 or 3 axes. Throws InputError about "grid.x.cells", "grid.r.map" and the like.
+  /// `radius` is that of a spherical surface.
+  /// Throws InputError about "grid.x.cells", "grid.r.map" and the like.
   explicit Grid(const std::vector<GridAxis>& axes, Layout layout = Layout::vertex,
-                Geometry geometry = Geometry::cartesian);
+                Geometry geometry = Geometry::cartesian, double radius = 1);
 
   int dimensions() const { return dimensions_; }
   /// That of the first axis, and so of all, unless they have their own.
@@ -48,6 +51,7 @@ class Grid {
   /// The third axis of a 2D grid is one cell.
   Layout layout(Axis axis) const { return layouts_[axis]; }
   Geometry geometry() const { return geometry_; }
+  double radius() const { return radius_; }
 
   /// "x", "r", "theta" and so on.
   std::string name(Axis axis) const;
@@ -76,6 +80,7 @@ class Grid {
   int dimensions_;
   PerAxis<Layout> layouts_ = {Layout::cell, Layout::cell, Layout::cell};
   Geometry geometry_;
+  double radius_;
   PerAxis<Lines> lines_;
 };
 
