@@ -1,7 +1,6 @@
 include(${PROJECT_SOURCE_DIR}/cmake/trilinos.cmake)
 include(${PROJECT_SOURCE_DIR}/cmake/fftw.cmake)
 find_package(fmt REQUIRED)
-find_package(hwy 1.0 REQUIRED)
 
 linewise_add_layer(framework
   adi/adi.cpp adi/axis_mean.cpp adi/kernel.cpp adi/peaceman_rachford.cpp adi/shifts.cpp
@@ -76,4 +75,5 @@ set_source_files_properties(spectral/secular_kernels.cpp PROPERTIES
   COMPILE_OPTIONS $<$<COMPILE_LANG_AND_ID:CXX,GNU,Clang,AppleClang>:-ffp-contract=off>)
 target_link_libraries(linewise_framework
   PUBLIC linewise::linesolvers linewise::trilinos
-  PRIVATE linewise::fftw fmt::fmt hwy::hwy)
+  PRIVATE linewise::fftw fmt::fmt)
+linewise_link_highway(linewise_framework)

@@ -1,4 +1,4 @@
-find_package(hwy 1.0 REQUIRED)
+include(${CMAKE_CURRENT_LIST_DIR}/../cmake/highway.cmake)
 
 linewise_add_layer(linesolvers
   banded/band_batch.cpp banded/band_rotations.cpp banded/band_solver.cpp banded/checked_bands.cpp
@@ -27,7 +27,8 @@ linewise_public_headers(linesolvers
   complex_lines.hpp error.hpp index.hpp line_matrices.hpp line_solver.hpp line_view.hpp
   registry.hpp row_split.hpp simd.hpp)
 
-target_link_libraries(linewise_linesolvers PUBLIC MPI::MPI_CXX PRIVATE hwy::hwy)
+target_link_libraries(linewise_linesolvers PUBLIC MPI::MPI_CXX)
+linewise_link_highway(linewise_linesolvers)
 
 if(LINEWISE_HAS_FORTRAN)
   add_subdirectory(fortran)

@@ -7,7 +7,7 @@
 #include <linewise/framework/separable/source_balance.hpp>
 #include <linewise/framework/transforms/axis_transform.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -3,7 +3,7 @@
 #include <linewise/framework/separable/transformed_axis.hpp>
 #include <linewise/framework/transforms/rounding.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

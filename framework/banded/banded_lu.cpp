@@ -8,7 +8,7 @@
 #include <linewise/framework/methods/builtin.hpp>
 #include <linewise/linesolvers/support/float_mode.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

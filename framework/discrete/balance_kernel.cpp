@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <limits>
 
-// The kernel keeps arrays of vectors, which scalable vectors do not allow. SSSE3 would add nothing.
-#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "linewise/framework/discrete/balance_kernel.cpp"
 #include <hwy/foreach_target.h>

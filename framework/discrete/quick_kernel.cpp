@@ -5,8 +5,6 @@
 #include <cmath>
 #include <span>
 
-// The kernel keeps vectors in a class, which scalable vectors do not allow.
-#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "linewise/framework/discrete/quick_kernel.cpp"
 #include <hwy/foreach_target.h>

@@ -2,7 +2,7 @@
 #include <linewise/linesolvers/error.hpp>
 #include <linewise/linesolvers/support/in_step.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace linewise {
 namespace {

@@ -1,7 +1,7 @@
 #include <linewise/framework/grid/process_shape.hpp>
 #include <linewise/linesolvers/error.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <limits>
 

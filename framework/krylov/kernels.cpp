@@ -1,6 +1,5 @@
 #include <linewise/framework/krylov/kernels.hpp>
 
-#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SSE4)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "linewise/framework/krylov/kernels.cpp"
 #include <hwy/foreach_target.h>

@@ -1,7 +1,7 @@
 #include <linewise/framework/methods/fallback.hpp>
 #include <linewise/framework/methods/media.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cassert>

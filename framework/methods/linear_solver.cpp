@@ -7,7 +7,7 @@
 #include <linewise/framework/methods/stopwatch.hpp>
 #include <linewise/linesolvers/support/in_step.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cfenv>
 #include <cmath>

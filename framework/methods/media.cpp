@@ -1,6 +1,6 @@
 #include <linewise/framework/methods/media.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace linewise::detail {
 namespace {

@@ -1,6 +1,6 @@
 #include <linewise/framework/methods/option_text.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 #include <type_traits>

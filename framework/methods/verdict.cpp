@@ -1,6 +1,6 @@
 #include <linewise/framework/methods/verdict.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <limits>

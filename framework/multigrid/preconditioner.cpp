@@ -3,7 +3,7 @@
 #include <linewise/linesolvers/support/float_mode.hpp>
 #include <linewise/linesolvers/support/in_step.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

@@ -4,6 +4,7 @@
 #include <linewise/framework/transforms/factorisation.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

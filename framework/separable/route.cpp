@@ -1,6 +1,7 @@
 #include <linewise/framework/separable/route.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <utility>

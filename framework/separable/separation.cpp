@@ -7,7 +7,7 @@
 #include <linewise/framework/transforms/axis_transform.hpp>
 #include <linewise/framework/transforms/factorisation.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <optional>

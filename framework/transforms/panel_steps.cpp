@@ -3,8 +3,6 @@
 #include <array>
 #include <numbers>
 
-// Vectors whose size is not known when compiling cannot be kept in arrays.
-#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "linewise/framework/transforms/panel_steps.cpp"
 #include <hwy/foreach_target.h>

@@ -3,7 +3,7 @@
 #include <linewise/framework/trilinos/maps.hpp>
 #include <linewise/framework/trilinos/parameter_text.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <optional>
 #include <vector>

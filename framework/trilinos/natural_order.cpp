@@ -1,7 +1,7 @@
 #include <linewise/framework/trilinos/natural_order.hpp>
 #include <linewise/linesolvers/error.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

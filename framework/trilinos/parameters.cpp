@@ -2,7 +2,7 @@
 #include <linewise/framework/trilinos/parameter_text.hpp>
 
 #include <Teuchos_Array.hpp>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

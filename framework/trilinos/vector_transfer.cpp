@@ -1,7 +1,7 @@
 #include <linewise/framework/trilinos/vector_transfer.hpp>
 #include <linewise/linesolvers/error.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace linewise::detail {
 namespace {

@@ -1,7 +1,7 @@
 #include <linewise/operators/c/caller_array.hpp>
 #include <linewise/operators/sampling/quantity.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

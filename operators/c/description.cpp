@@ -4,7 +4,7 @@
 #include <linewise/operators/c/handle.hpp>
 #include <linewise/operators/sampling/grid_names.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

@@ -3,6 +3,7 @@
 #include <linewise/operators/sampling/tabulate.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <utility>

@@ -2,7 +2,7 @@
 #include <linewise/operators/sampling/quantity.hpp>
 #include <linewise/operators/values.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace linewise {
 

@@ -1,7 +1,7 @@
 #include <linewise/linesolvers/error.hpp>
 #include <linewise/operators/scheme/body.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <limits>

@@ -1,6 +1,6 @@
 #include <linewise/operators/scheme/own_blocks.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

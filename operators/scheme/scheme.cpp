@@ -1,6 +1,6 @@
 #include <linewise/operators/scheme/scheme.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 #include <linewise/operators/scheme/patches.hpp>
 #include <linewise/operators/scheme/side_conditions.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <functional>

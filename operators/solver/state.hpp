@@ -10,7 +10,7 @@
 #include <linewise/operators/solver/discretise.hpp>
 #include <linewise/operators/structure/planning.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

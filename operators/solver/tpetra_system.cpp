@@ -3,7 +3,7 @@
 #include <linewise/operators/solver/state.hpp>
 #include <linewise/operators/tpetra.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <optional>
 

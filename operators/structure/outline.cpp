@@ -1,7 +1,7 @@
 #include <linewise/operators/structure/outline.hpp>
 #include <linewise/operators/structure/survey.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -7,7 +7,7 @@
 #include <linewise/operators/structure/planning.hpp>
 #include <linewise/operators/structure/survey.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <limits>

@@ -3,6 +3,7 @@
 #include <linewise/linesolvers/simd.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <mpi.h>
 
 #include <map>

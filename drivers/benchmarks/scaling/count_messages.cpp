@@ -3,7 +3,7 @@
 #include <linewise/drivers/benchmarks/scaling/traffic.hpp>
 #include <linewise/operators/elliptic_solver.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <chrono>

@@ -4,7 +4,7 @@
 #include <linewise/drivers/command/report/verdict.hpp>
 #include <linewise/drivers/command/solve/solve.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <limits>

@@ -7,7 +7,7 @@
 #include <linewise/drivers/io/text/text.hpp>
 #include <linewise/linesolvers/simd.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

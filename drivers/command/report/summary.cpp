@@ -5,6 +5,7 @@
 #include <linewise/linesolvers/simd.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 #include <linewise/drivers/command/report/verdict.hpp>
 #include <linewise/framework/methods/fallback.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <ostream>
 

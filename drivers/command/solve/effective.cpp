@@ -1,7 +1,7 @@
 #include <linewise/drivers/command/solve/effective.hpp>
 #include <linewise/operators/solver/through_flow.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>

@@ -5,6 +5,7 @@
 #include <linewise/operators/tpetra.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace linewise {
 namespace {

@@ -3,7 +3,7 @@
 #include <linewise/linesolvers/support/choices.hpp>
 #include <linewise/operators/sampling/tabulate.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

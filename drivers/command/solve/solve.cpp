@@ -9,7 +9,7 @@
 #include <linewise/drivers/io/picture/picture.hpp>
 #include <linewise/framework/methods/stopwatch.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

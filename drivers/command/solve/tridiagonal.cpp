@@ -5,7 +5,7 @@
 #include <linewise/framework/methods/stopwatch.hpp>
 #include <linewise/linesolvers/support/automatic.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

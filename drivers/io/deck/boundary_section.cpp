@@ -2,6 +2,7 @@
 #include <linewise/operators/scheme/side_conditions.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -4,7 +4,7 @@
 #include <linewise/drivers/io/deck/yaml.hpp>
 #include <linewise/framework/methods/option_text.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace linewise {
 namespace {

@@ -2,6 +2,7 @@
 #include <linewise/drivers/io/text/spelling.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

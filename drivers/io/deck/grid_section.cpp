@@ -4,6 +4,7 @@
 #include <linewise/operators/sampling/quantity.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 #include <linewise/drivers/io/text/spelling.hpp>
 #include <linewise/linesolvers/error.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <yaml-cpp/emitter.h>
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/exceptions.h>

@@ -6,7 +6,7 @@
 #include <linewise/drivers/io/formula/tokens.hpp>
 #include <linewise/linesolvers/error.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <muParser.h>
 
 #include <algorithm>

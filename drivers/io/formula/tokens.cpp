@@ -4,7 +4,7 @@
 #include <linewise/drivers/io/text/text.hpp>
 #include <linewise/linesolvers/registry.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

@@ -1,7 +1,7 @@
 #include <linewise/drivers/io/picture/chart.hpp>
 #include <linewise/drivers/io/picture/panels.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <numbers>

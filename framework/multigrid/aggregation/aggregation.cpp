@@ -6,7 +6,7 @@
 #include <linewise/linesolvers/support/idle_pages.hpp>
 #include <linewise/linesolvers/support/in_step.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <optional>
 

@@ -2,6 +2,7 @@
 #include <linewise/linesolvers/support/in_step.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <bit>
 #include <vector>

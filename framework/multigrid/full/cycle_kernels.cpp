@@ -6,9 +6,6 @@
 #include <optional>
 #include <tuple>
 
-// The kernels keep vectors in structs, which scalable vectors do not allow.
-#define HWY_DISABLED_TARGETS \
-  (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3 | HWY_SSE4)
 // clang-format off
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "linewise/framework/multigrid/full/cycle_kernels.cpp"

@@ -3,7 +3,6 @@
 #include <cmath>
 #include <limits>
 
-#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SSE4)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "linewise/framework/multigrid/levels/link_kernels.cpp"
 #include <hwy/foreach_target.h>

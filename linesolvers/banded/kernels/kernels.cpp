@@ -1,7 +1,6 @@
 // The kernels in Highway, which compiles this file once for each instruction set.
 #include <linewise/linesolvers/banded/kernels/kernels.hpp>
 #include <linewise/linesolvers/kernels/kernels.hpp>
-#include <linewise/linesolvers/kernels/targets.hpp>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "linewise/linesolvers/banded/kernels/kernels.cpp"

@@ -1,5 +1,5 @@
 // Tridiagonal decks with complex .npy files. Right-hand sides are made from a known solution.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <complex>

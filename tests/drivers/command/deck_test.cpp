@@ -2,7 +2,7 @@
 #include <linewise/drivers/io/deck/keys.hpp>
 #include <linewise/drivers/io/text/text.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <map>

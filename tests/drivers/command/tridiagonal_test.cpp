@@ -1,6 +1,6 @@
 #include <linewise/linesolvers/line_solver.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <array>

@@ -10,6 +10,7 @@
 #include <linewise/linesolvers/error.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 

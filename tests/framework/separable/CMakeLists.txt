@@ -1,7 +1,6 @@
-find_package(hwy 1.0 REQUIRED)
-
 linewise_add_gtest(NAME transforms RANKS 1 SOURCES transform_test.cpp spectral_test.cpp
-  LIBRARIES linewise::framework linewise_test_allocations hwy::hwy)
+  LIBRARIES linewise::framework linewise_test_allocations)
+linewise_link_highway(test_transforms)
 if(LINEWISE_FFT STREQUAL "MKL")
   target_compile_definitions(test_transforms PRIVATE LINEWISE_FFT_IS_MKL)
 else()

@@ -7,6 +7,7 @@
 #include <linewise/drivers/io/text/text.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <optional>

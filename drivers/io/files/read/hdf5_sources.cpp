@@ -3,7 +3,7 @@
 #include <linewise/drivers/io/text/text.hpp>
 #include <linewise/linesolvers/error.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/file.h>
 
 #include <algorithm>

@@ -5,7 +5,7 @@
 #include <linewise/drivers/io/files/read/scanner.hpp>
 #include <linewise/drivers/io/text/text.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <optional>
 

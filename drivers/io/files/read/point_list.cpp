@@ -4,6 +4,7 @@
 #include <linewise/drivers/io/text/text.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>

@@ -3,6 +3,7 @@
 #include <linewise/linesolvers/error.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 

@@ -6,7 +6,7 @@
 #include <linewise/drivers/io/text/text.hpp>
 #include <linewise/linesolvers/error.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -5,7 +5,7 @@
 #include <linewise/drivers/io/files/read/tiff_stack.hpp>
 #include <linewise/linesolvers/error.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cassert>

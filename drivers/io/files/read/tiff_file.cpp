@@ -1,7 +1,7 @@
 #include <linewise/drivers/io/files/read/tiff_file.hpp>
 #include <linewise/linesolvers/error.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdio>

@@ -4,7 +4,7 @@
 #include <linewise/drivers/io/files/read/readers.hpp>
 #include <linewise/drivers/io/files/read/scanner.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdint>
 

@@ -2,6 +2,7 @@
 #include <linewise/drivers/io/files/write/staged_file.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <functional>

@@ -2,7 +2,7 @@
 #include <linewise/drivers/io/files/formats.hpp>
 #include <linewise/drivers/io/files/write/writers.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 

@@ -4,7 +4,7 @@
 #include <linewise/drivers/io/files/write/writers.hpp>
 #include <linewise/drivers/io/text/text.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <functional>
 

@@ -3,7 +3,7 @@
 #include <linewise/drivers/io/files/write/staged_file.hpp>
 #include <linewise/linesolvers/error.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 
 #include <cerrno>
