@@ -127,6 +127,12 @@ void DiscreteOperator::find_properties() {
   properties_.floating_parts = parts_ ? parts_->floating_parts() : properties_.singular ? 1 : 0;
 }
 
+void DiscreteOperator::take_properties_of(std::shared_ptr<const DiscreteOperator> transpose) {
+  properties_ = transpose->properties_;
+  parts_ = transpose->parts_;
+  transpose_ = std::move(transpose);
+}
+
 void DiscreteOperator::set_structure(const OperatorOutline& outline) {
   collectively(distribution_.comm(), [&] {
     outline_.separable = outline.separable;

@@ -53,6 +53,10 @@ class DiscreteOperator {
   /// For the library itself: null unless a link within the operator is 0, both ways.
   const detail::Parts* parts() const { return parts_.get(); }
 
+  /// For the library itself: null unless it is the columns that are dominant, and not the rows. The
+  /// properties and the parts are then those of this transpose.
+  const DiscreteOperator* transpose() const { return transpose_.get(); }
+
   /// The coefficients at local indices (all, j, k). They stay valid until the next call.
   virtual StencilRun run(Index j, Index k) const = 0;
 
@@ -85,6 +89,8 @@ class DiscreteOperator {
 
   /// Collective. The last step of a derived constructor: reads the properties off the rows.
   void find_properties();
+  /// In its place, for an operator whose columns are dominant.
+  void take_properties_of(std::shared_ptr<const DiscreteOperator> transpose);
 
   /// Collective. For new coefficients on the same lattice and volumes, before `find_properties`.
   void set_structure(const OperatorOutline& outline);
@@ -95,6 +101,7 @@ class DiscreteOperator {
   OperatorProperties properties_;
   std::unique_ptr<detail::StencilProduct> product_;
   std::shared_ptr<const detail::Parts> parts_;
+  std::shared_ptr<const DiscreteOperator> transpose_;
 };
 
 }  // namespace linewise

@@ -47,6 +47,9 @@ struct OperatorOutline {
   std::optional<AxisMatrix> extrusion = {};
 
   bool symmetric = true;
+
+  /// Whether u is a density, of which each floating part keeps the integral that its guess has.
+  bool conservative = false;
 };
 
 }  // namespace linewise
