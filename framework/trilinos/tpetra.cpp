@@ -57,6 +57,11 @@ class ActionOperator final : public TpetraOperator {
 }  // namespace
 
 Teuchos::RCP<TpetraVector> as_tpetra(FieldView block, const Teuchos::RCP<const TpetraMap>& map) {
+  if (!tpetra_is_on_host) {
+    throw InputError("",
+                     "Tpetra keeps its vectors on a GPU, so none can share the host's memory; "
+                     "solve on vectors of your own, or use a Trilinos whose default node is a CPU");
+  }
   const Index length = map->getMaxLocalIndex() + 1;
   if (!block.is_packed() || product(block.count) != length) {
     throw InputError("", "a Tpetra vector needs a packed block, with no ghost layers, of the " +
@@ -64,8 +69,7 @@ Teuchos::RCP<TpetraVector> as_tpetra(FieldView block, const Teuchos::RCP<const T
   }
   using DualView = TpetraVector::dual_view_type;
   const DualView::t_host host(block.data, product(block.count), 1);
-  const DualView::t_dev device =
-      Kokkos::create_mirror_view_and_copy(DualView::t_dev::memory_space(), host);
+  const DualView::t_dev device(block.data, product(block.count), 1);
   return Teuchos::rcp(new TpetraVector(map, DualView(device, host)));
 }
 

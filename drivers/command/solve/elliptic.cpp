@@ -33,21 +33,25 @@ void note_choice(const MethodChoice& choice, Forecast& plan) {
 }
 
 // u = A^-1 b, where b and u are Tpetra vectors on the map of the process grid, and A^-1 is a Tpetra
-// operator.
+// operator. Vectors on a GPU cannot share the memory of the solver, which then solves by itself.
 class EllipticDeckSolver : public DeckSolver {
  public:
   EllipticDeckSolver(MPI_Comm comm, const EllipticDeck& deck, const SolverOptions& options)
       : comm_(comm),
         deck_(deck),
         solver_(comm, deck.problem, options, {deck.process_grid}),
-        b_(solver_.tpetra().rhs()),
-        u_(solver_.tpetra().solution()),
-        inverse_(solver_.tpetra().inverse(deck.initial_guess ? Start::previous : Start::zero)) {}
+        start_(deck.initial_guess ? Start::previous : Start::zero) {
+    if (!tpetra_is_on_host) return;
+    b_ = solver_.tpetra().rhs();
+    u_ = solver_.tpetra().solution();
+    inverse_ = solver_.tpetra().inverse(start_);
+  }
 
   void set_up() override { solver_.linear_solver().set_up(); }
 
   const Result& solve() override {
     if (deck_.initial_guess) solver_.set_initial_guess(*deck_.initial_guess);
+    if (!tpetra_is_on_host) return solver_.solve(start_);
     inverse_->apply(*b_, *u_);
     return solver_.tpetra().results().front();
   }
@@ -69,6 +73,7 @@ class EllipticDeckSolver : public DeckSolver {
   MPI_Comm comm_;
   const EllipticDeck& deck_;
   EllipticSolver solver_;
+  Start start_;
   Teuchos::RCP<const TpetraVector> b_;
   Teuchos::RCP<TpetraVector> u_;
   Teuchos::RCP<TpetraOperator> inverse_;
