@@ -16,14 +16,21 @@ namespace {
 
 struct Target {
   std::string_view name;
-  std::int64_t worst;  // Highway gives better targets lower bits
+  std::int64_t bits;  // Highway gives better targets lower bits
 };
+
+#ifdef HWY_NEON_WITHOUT_AES
+constexpr std::int64_t any_neon = HWY_NEON | HWY_NEON_WITHOUT_AES;
+#else
+constexpr std::int64_t any_neon = HWY_NEON;
+#endif
+constexpr std::int64_t any_scalar = HWY_EMU128 | HWY_SCALAR;
 
 constexpr std::array<Target, 5> targets{{{"avx512", HWY_AVX3},
                                          {"avx2", HWY_AVX2},
                                          {"sse4", HWY_SSE4},
-                                         {"neon", HWY_NEON},
-                                         {"scalar", HWY_SCALAR}}};
+                                         {"neon", any_neon},
+                                         {"scalar", any_scalar}}};
 
 // Returns the value of LINEWISE_SIMD if it names no target, else null.
 const char* apply_cap() noexcept {
@@ -32,10 +39,10 @@ const char* apply_cap() noexcept {
   std::int64_t better = 0;
   for (const Target& target : targets) {
     if (target.name == wanted) {
-      hwy::DisableTargets(target.worst == HWY_SCALAR ? HWY_EMU128 - 1 : better);
+      hwy::DisableTargets(target.bits == any_scalar ? HWY_EMU128 - 1 : better);
       return nullptr;
     }
-    better = target.worst | (target.worst - 1);
+    better = target.bits | (target.bits - 1);
   }
   return wanted;
 }
@@ -56,7 +63,7 @@ const detail::Kernels& detail::best_kernels() {
 std::string simd_target() {
   const std::int64_t running = detail::best_kernels().target;
   for (const Target& target : targets) {
-    if (running <= target.worst) return std::string(target.name);
+    if ((running & target.bits) != 0) return std::string(target.name);
   }
   return hwy::TargetName(running);
 }
