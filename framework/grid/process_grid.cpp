@@ -42,8 +42,9 @@ PerAxis<Communicator> split_into_lines(const Communicator& all, const ProcessSha
 
 }  // namespace
 
+// A split in one colour is a duplicate, which costs nothing to keep if `comm` is one of ours.
 ProcessGrid::ProcessGrid(MPI_Comm comm, const ProcessShape& shape,
                          const std::optional<PerAxis<int>>& coordinates)
-    : shape_(shape), all_(comm), lines_(split_into_lines(all_, shape, coordinates)) {}
+    : shape_(shape), all_(comm, 0, 0), lines_(split_into_lines(all_, shape, coordinates)) {}
 
 }  // namespace linewise

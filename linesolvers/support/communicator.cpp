@@ -1,9 +1,12 @@
 #include <linewise/linesolvers/communicator.hpp>
 #include <linewise/linesolvers/error.hpp>
+#include <linewise/linesolvers/support/communicator_pool.hpp>
 #include <linewise/linesolvers/support/mpi_status.hpp>
 
 namespace linewise {
 namespace {
+
+using detail::OwnedCommunicator;
 
 void require_usable(MPI_Comm comm) {
   int initialized = 0;
@@ -17,40 +20,34 @@ void require_usable(MPI_Comm comm) {
   }
 }
 
-void release(MPI_Comm* comm) {
-  const std::unique_ptr<MPI_Comm> storage(comm);
-  int finalized = 0;
-  MPI_Finalized(&finalized);
-  if (finalized == 0 && *comm != MPI_COMM_NULL) MPI_Comm_free(comm);
-}
+enum class Making { duplicate, split };
 
 // Collective. It comes before the communicator, so that no rank is left without one of its own.
-std::shared_ptr<MPI_Comm> room_for_handle(MPI_Comm parent) {
-  require_usable(parent);
-  std::shared_ptr<MPI_Comm> handle;
-  collectively(parent, [&] { handle.reset(new MPI_Comm(MPI_COMM_NULL), release); });
-  return handle;
-}
-
-// A new communicator inherits the caller's error handler, which may return. No rank could go on
-// after a lost message, so ours end the program, and the calls on them need no checks.
-template <class Make>
-MPI_Comm derived(Make make) {
-  MPI_Comm made = MPI_COMM_NULL;
-  detail::require_mpi_success(make(&made));
-  detail::require_mpi_success(MPI_Comm_set_errhandler(made, MPI_ERRORS_ARE_FATAL));
-  return made;
+std::shared_ptr<OwnedCommunicator> new_owner(MPI_Comm comm, Making making) {
+  require_usable(comm);
+  std::shared_ptr<OwnedCommunicator> owner;
+  collectively(comm, [&] {
+    const std::shared_ptr<OwnedCommunicator> parent = OwnedCommunicator::owner_of(comm);
+    owner = std::make_shared<OwnedCommunicator>(making == Making::split ? parent : nullptr);
+  });
+  return owner;
 }
 
 }  // namespace
 
-Communicator::Communicator(MPI_Comm comm) : handle_(room_for_handle(comm)) {
-  *handle_ = derived([&](MPI_Comm* made) { return MPI_Comm_dup(comm, made); });
+Communicator::Communicator(MPI_Comm comm) {
+  const std::shared_ptr<OwnedCommunicator> owner = new_owner(comm, Making::duplicate);
+  MPI_Comm made = MPI_COMM_NULL;
+  detail::require_mpi_success(MPI_Comm_dup(comm, &made));
+  handle_ = owner->adopt(made);
   find_place();
 }
 
-Communicator::Communicator(MPI_Comm comm, int colour, int key) : handle_(room_for_handle(comm)) {
-  *handle_ = derived([&](MPI_Comm* made) { return MPI_Comm_split(comm, colour, key, made); });
+Communicator::Communicator(MPI_Comm comm, int colour, int key) {
+  const std::shared_ptr<OwnedCommunicator> owner = new_owner(comm, Making::split);
+  MPI_Comm made = MPI_COMM_NULL;
+  detail::require_mpi_success(MPI_Comm_split(comm, colour, key, &made));
+  handle_ = owner->adopt(made);
   find_place();
 }
 

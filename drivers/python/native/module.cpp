@@ -2,6 +2,7 @@
 #include <linewise/drivers/python/native/interpreter.hpp>
 #include <linewise/drivers/python/native/ranks.hpp>
 #include <linewise/drivers/version.hpp>
+#include <linewise/linesolvers/support/communicator_pool.hpp>
 
 #include <pybind11/stl.h>
 
@@ -20,6 +21,7 @@ py::list gather(const Ranks& ranks, const std::string& own) {
 }
 
 void start() {
+  detail::share_communicators_between_solvers();  // each call holds a Turn
   // This comes after the interpreter's own end, so no object of ours is in use.
   if (start_mpi()) Py_AtExit(end_mpi);
 }

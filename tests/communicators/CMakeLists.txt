@@ -1,0 +1,5 @@
+linewise_add_gtest(NAME communicators RANKS 8 SOURCES census.cpp sharing_test.cpp)
+if(NOT LINEWISE_LINESOLVERS_ONLY)
+  target_sources(test_communicators PRIVATE solvers_test.cpp)
+  target_link_libraries(test_communicators PRIVATE linewise::operators)
+endif()
