@@ -39,7 +39,7 @@ linewise_add_layer(framework
   reduction/partial_solutions.cpp reduction/ranges.cpp reduction/resonances.cpp
   reduction/slice_kernels.cpp reduction/tiling.cpp
   separable/axis_lines.cpp separable/constant_mode.cpp separable/harmonic_method.cpp
-  separable/harmonics.cpp separable/route.cpp separable/separation.cpp separable/source_balance.cpp
+  separable/harmonics.cpp separable/route.cpp separable/separation.cpp separable/single_line.cpp separable/source_balance.cpp
   separable/spectrum.cpp separable/transformed_axis.cpp
   spectral/dense_product.cpp spectral/dense_transform.cpp spectral/eigenpairs.cpp
   spectral/secular_equation.cpp spectral/secular_kernels.cpp spectral/symmetric_axis.cpp

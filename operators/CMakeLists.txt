@@ -4,7 +4,7 @@ linewise_add_layer(operators
   bodies/body_values.cpp bodies/cut_links.cpp bodies/laying.cpp bodies/marking.cpp bodies/rim.cpp
   c/caller_array.cpp c/coefficients.cpp c/description.cpp c/medium.cpp c/results.cpp c/sides.cpp
   c/solving.cpp c/wording.cpp
-  equation.cpp grid.cpp
+  coordinates.cpp equation.cpp grid.cpp
   sampling/boxes.cpp sampling/quantity.cpp sampling/tabulate.cpp sampling/values.cpp sampling/window.cpp
   scheme/body.cpp scheme/patches.cpp
   scheme/assembly.cpp scheme/faces.cpp scheme/mesh.cpp scheme/own_blocks.cpp scheme/scheme.cpp scheme/side_conditions.cpp

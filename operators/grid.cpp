@@ -1,12 +1,13 @@
 #include <linewise/linesolvers/error.hpp>
+#include <linewise/operators/coordinates.hpp>
 #include <linewise/operators/grid.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numbers>
 
 namespace linewise {
 namespace {
@@ -80,22 +81,25 @@ bool evenly_spaced(const std::vector<double>& lines) {
   return true;
 }
 
-void require_cylinder(const Grid& grid) {
-  const double inner = grid.line(Axis::first, 0);
-  if (inner < 0) {
-    throw InputError("grid.r", fmt::format("r starts at {}; a radius starts at 0 or above", inner));
+void require_system(int dimensions, Geometry geometry, double radius) {
+  const detail::CoordinateSystem& system = detail::coordinate_system(geometry);
+  if (dimensions < system.fewest_axes || dimensions > system.most_axes) {
+    std::vector<std::string> choices;
+    std::vector<std::string_view> names;
+    for (const Axis axis : axes_of(system.most_axes)) {
+      names.push_back(system.axes[axis].name);
+      if (std::ssize(names) >= system.fewest_axes)
+        choices.push_back(fmt::format("{}", fmt::join(names, " ")));
+    }
+    throw InputError("grid",
+                     fmt::format("the grid has {} ax{}s; in this geometry give {}", dimensions,
+                                 dimensions == 1 ? 'i' : 'e', fmt::join(choices, ", or ")));
   }
-  if (grid.geometry() != Geometry::cylindrical) return;
-  if (inner == 0 && grid.layout(Axis::first) == Layout::vertex) {
-    throw InputError("grid.layout",
-                     "with theta, the vertices at r = 0 would coincide; use `layout: cell`, or "
-                     "start r above 0");
+  if (geometry != Geometry::spherical_surface && radius != 1) {
+    throw InputError("grid.radius", "only the surface of a sphere has a radius; remove it");
   }
-  const double angle = grid.line(Axis::second, grid.cells().second) - grid.line(Axis::second, 0);
-  if (angle > 2 * std::numbers::pi * (1 + 1e-3)) {
-    throw InputError("grid.theta", fmt::format("theta spans {:g}, more than a full turn; give it "
-                                               "in radians, up to 2*pi",
-                                               angle));
+  if (!std::isfinite(radius) || radius <= 0) {
+    throw InputError("grid.radius", fmt::format("the radius is {}; it must be positive", radius));
   }
 }
 
@@ -103,11 +107,7 @@ void require_cylinder(const Grid& grid) {
 
 Grid::Grid(const std::vector<GridAxis>& axes, Layout layout, Geometry geometry, double radius)
     : dimensions_(static_cast<int>(axes.size())), geometry_(geometry), radius_(radius) {
-  if (dimensions_ < 2 || dimensions_ > (geometry == Geometry::axisymmetric ? 2 : 3)) {
-    throw InputError("grid", fmt::format("the grid has {} axes; give x y, x y z, r z, r theta or "
-                                         "r theta z",
-                                         dimensions_));
-  }
+  require_system(dimensions_, geometry, radius);
   double count = 1;
   for (const Axis axis : axes_of(dimensions_)) {
     const GridAxis& given = axes[static_cast<std::size_t>(axis)];
@@ -134,13 +134,11 @@ Grid::Grid(const std::vector<GridAxis>& axes, Layout layout, Geometry geometry, 
                                          "count; use fewer cells",
                                          count));
   }
-  if (geometry != Geometry::cartesian) require_cylinder(*this);
+  detail::require_in_range(*this);
 }
 
 std::string Grid::name(Axis axis) const {
-  if (geometry_ == Geometry::cartesian) return PerAxis<const char*>{"x", "y", "z"}[axis];
-  if (geometry_ == Geometry::axisymmetric) return PerAxis<const char*>{"r", "z", ""}[axis];
-  return PerAxis<const char*>{"r", "theta", "z"}[axis];
+  return std::string(detail::coordinate_system(geometry_).axes[axis].name);
 }
 
 std::string Grid::name(Side side) const {
@@ -170,7 +168,7 @@ double Grid::width(Axis axis, Index i) const {
 }
 
 double Grid::coordinate(Axis axis, Index i) const {
-  if (axis == Axis::third && dimensions_ == 2) return 0;
+  if (static_cast<int>(axis) >= dimensions_) return 0;
   return layout(axis) == Layout::vertex ? line(axis, i) : (line(axis, i) + line(axis, i + 1)) / 2;
 }
 

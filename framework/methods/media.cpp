@@ -72,8 +72,9 @@ void require_suited_to_medium(const DiscreteOperator& matrix, const MethodChoice
                      "it is 0 everywhere, so no point has an equation; some must be positive");
   }
   const bool is_multigrid = choice.method == "multigrid";
-  const bool takes_them =
-      choice.coarsening == aggregation_name || (is_multigrid && !matrix.outline().symmetric);
+  // Only a grid of one axis brings them to `separation`.
+  const bool takes_them = choice.coarsening == aggregation_name || choice.method == "separation" ||
+                          (is_multigrid && !matrix.outline().symmetric);
   if (takes_them || !has_loose_parts(matrix)) return;
   throw InputError(
       is_multigrid ? "solver.coarsening" : "solver.method",

@@ -92,6 +92,10 @@ void set_option(SolverOptions& options, std::string_view name, std::string_view 
   throw InputError("solver", unknown_name_message("option", name, other_names));
 }
 
+double number_in(std::string_view text, std::string_view name) {
+  return OptionText{name, text}.number<double>();
+}
+
 void require_in_range(const SolverOptions& options) {
   if (!(options.tolerance > 0 && options.tolerance < 1)) {
     throw InputError("solver.tolerance",

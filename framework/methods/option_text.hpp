@@ -23,6 +23,10 @@ std::optional<OptionKind> option_kind(std::string_view name);
 void set_option(SolverOptions& options, std::string_view name, std::string_view text,
                 std::vector<std::string> other_names = {});
 
+/// The value of a caller's own option. Throws InputError, as `set_option` does, unless it is a
+/// number.
+double number_in(std::string_view text, std::string_view name);
+
 /// Throws InputError for a number that its option does not allow.
 void require_in_range(const SolverOptions& options);
 

@@ -22,6 +22,13 @@ std::string why_not_toeplitz(const OperatorOutline& outline, Axis axis) {
   return "the spacing or the coefficients vary along the lines in " + outline.axis_names[axis];
 }
 
+std::unique_ptr<LineSolver> line_solver_for(const MethodSetting& setting, const RowSplit& split) {
+  checkpoint(setting.matrix->distribution().comm());
+  return setting.line_solver.create(
+      split,
+      {.exchange = setting.options.exchange, .agree_on_views = false, .check_solutions = false});
+}
+
 AxisLines::AxisLines(const LineFamily& family, Axis along, const MethodSetting& setting)
     : AxisLines(family, along, setting, setting.matrix->distribution().split(along)) {}
 
@@ -30,11 +37,8 @@ AxisLines::AxisLines(const LineFamily& family, Axis along, const MethodSetting& 
     : family_(family),
       comm_(setting.matrix->distribution().comm()),
       along_(along),
-      toeplitz_(family.is_toeplitz()) {
-  checkpoint(comm_);
-  solver_ = setting.line_solver.create(
-      split,
-      {.exchange = setting.options.exchange, .agree_on_views = false, .check_solutions = false});
+      toeplitz_(family.is_toeplitz()),
+      solver_(line_solver_for(setting, split)) {
   matrices_.centre = Centre::row_sum;
   matrices_.periodic = family.periodic;
   if (toeplitz_) return;

@@ -26,6 +26,10 @@ struct LineFamily {
 /// A clause for a plan whose lines along `axis` are not Toeplitz.
 std::string why_not_toeplitz(const OperatorOutline& outline, Axis axis);
 
+/// Collective; belongs in the work of `in_step`. The line solver of a method whose answers a
+/// LinearSolver checks.
+std::unique_ptr<LineSolver> line_solver_for(const MethodSetting& setting, const RowSplit& split);
+
 /// A line solver for batches from one family. Every call is collective.
 class AxisLines {
  public:

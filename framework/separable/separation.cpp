@@ -3,6 +3,7 @@
 #include <linewise/framework/methods/builtin.hpp>
 #include <linewise/framework/separable/axis_lines.hpp>
 #include <linewise/framework/separable/harmonic_method.hpp>
+#include <linewise/framework/separable/single_line.hpp>
 #include <linewise/framework/separable/transformed_axis.hpp>
 #include <linewise/framework/transforms/axis_transform.hpp>
 #include <linewise/framework/transforms/factorisation.hpp>
@@ -54,6 +55,7 @@ std::variant<Design, Refusal> design_for(const OperatorOutline& outline, const R
     }
   }
 
+  if (has_one_axis(outline)) forced = Axis::first;
   std::vector<Route> routes;
   for (const Axis axis : axes_of(outline.lattice.dimensions)) {
     if (forced.value_or(axis) != axis) continue;
@@ -64,6 +66,12 @@ std::variant<Design, Refusal> design_for(const OperatorOutline& outline, const R
 
 std::variant<MethodPlan, Refusal> plan(const OperatorOutline& outline, const RankRequest& ranks,
                                        const SolverOptions& /*options*/) {
+  if (!outline.separable && outline.symmetric && has_one_axis(outline)) {
+    return MethodPlan{.process_grid = {ranks.ranks, 1, 1},
+                      .why_not_toeplitz = outline.why_not_separable,
+                      .bytes_per_unknown = 6 * sizeof(double),  // the rows and their factors
+                      .direct = true};
+  }
   const std::variant<Design, Refusal> answer = design_for(outline, ranks);
   if (const Refusal* const refusal = std::get_if<Refusal>(&answer)) return *refusal;
   const Design& design = std::get<Design>(answer);
@@ -116,6 +124,7 @@ class Separation final : public HarmonicMethod {
   // The transforms and the transposes stay, and the lines are factored again.
   bool update() override {
     const OperatorOutline& outline = matrix().outline();
+    if (!outline.separable) return false;
     const Design next = design_of(matrix());
     const LineFamily family = line_family(outline, next.route.line_axis, next.transformed);
     const auto has_same_harmonics = [&](const Stage& stage) {
@@ -133,6 +142,7 @@ class Separation final : public HarmonicMethod {
   }
 
   std::string remark() const override {
+    if (has_one_axis(matrix().outline())) return single_line_remark(matrix().outline());
     const PerAxis<std::string>& names = matrix().outline().axis_names;
     const auto [inner, outer] = axes_across(route_.line_axis);
     return fmt::format("transforms along {}{}, lines along {}{}", names[inner],
@@ -158,6 +168,7 @@ class Separation final : public HarmonicMethod {
 };
 
 std::unique_ptr<Method> create(const MethodSetting& setting) {
+  if (!setting.matrix->outline().separable) return make_single_line(setting);
   return std::make_unique<Separation>(setting, design_of(*setting.matrix));
 }
 

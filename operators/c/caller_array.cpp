@@ -10,7 +10,7 @@ namespace linewise::detail {
 void require_counts(const Counts& given, const Counts& wanted, int dimensions,
                     const std::string& subject, const char* entries) {
   if (given == wanted || product(given) + product(wanted) == 0) return;
-  if (given.third != 1) dimensions = 3;
+  dimensions = dimensions_to_show(given, dimensions);
   throw InputError(subject, fmt::format("the array is {}, but this rank's block has {} {}; give "
                                         "those alone, without ghost layers",
                                         shape_text(as_shape(given, dimensions)),

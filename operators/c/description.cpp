@@ -53,7 +53,8 @@ GridAxis& axis_of(linewise_poisson& poisson, int axis) {
 template <class T>
 std::optional<PerAxis<T>> per_axis(const T* values, int dimensions, T beyond) {
   if (values == nullptr) return std::nullopt;
-  return PerAxis<T>{values[0], values[1], dimensions == 3 ? values[2] : beyond};
+  return PerAxis<T>{values[0], dimensions > 1 ? values[1] : beyond,
+                    dimensions == 3 ? values[2] : beyond};
 }
 
 void set_condition(linewise_poisson& poisson, const char* name, const Condition& condition) {
@@ -69,9 +70,9 @@ int linewise_poisson_create(MPI_Comm comm, int dimensions, const int64_t* cells,
     *required(poisson, "poisson") = nullptr;
     linewise_poisson made{.communicator = Communicator(comm), .dimensions = dimensions};
     collectively(made.communicator.handle(), [&] {
-      if (dimensions != 2 && dimensions != 3) {
+      if (dimensions < 1 || dimensions > 3) {
         throw InputError("dimensions",
-                         fmt::format("the grid has {} axes; it can have 2 or 3", dimensions));
+                         fmt::format("the grid has {} axes; it can have 1, 2 or 3", dimensions));
       }
       required(cells, "cells");
       for (int axis = 0; axis < dimensions; ++axis) made.axes.push_back({.cells = cells[axis]});
@@ -103,8 +104,10 @@ int linewise_poisson_set_option(linewise_poisson* poisson, const char* name, con
       for (GridAxis& axis : self.axes) axis.layout = layout;
     } else if (key == "geometry") {
       self.geometry = choose(geometry_names, text, key);
+    } else if (key == "radius") {
+      self.radius = number_in(text, key);
     } else {
-      set_option(self.options, key, text, {"layout", "geometry", "start"});
+      set_option(self.options, key, text, {"layout", "geometry", "radius", "start"});
     }
     self.ready = false;
   });

@@ -12,6 +12,7 @@ struct linewise_poisson {
   int dimensions;
   std::vector<linewise::GridAxis> axes = {};
   linewise::Geometry geometry = linewise::Geometry::cartesian;
+  double radius = 1;
   linewise::PerSide<linewise::detail::CallerSide> sides = {};
   linewise::detail::CallerMedium medium = {};
   linewise::Decomposition decomposition = {};

@@ -17,7 +17,7 @@ extern "C" {
 
 typedef struct linewise_poisson linewise_poisson;
 
-/* Collective. `cells` holds the `dimensions` sizes of the whole grid, whose axes at first run
+/* Collective. `cells` holds the 1, 2 or 3 sizes of the whole grid, whose axes at first run
  * evenly from 0 to 1. `comm` is duplicated. On failure `*poisson` is null. */
 int linewise_poisson_create(MPI_Comm comm, int dimensions, const int64_t* cells,
                             linewise_poisson** poisson);
@@ -31,7 +31,9 @@ void linewise_poisson_destroy(linewise_poisson** poisson);
 
 /*   name       values (the first is the default)
  *   layout     vertex (cells + 1 points along an axis, the boundary included), cell
- *   geometry   cartesian (x y z), axisymmetric (r z), cylindrical (r theta z); set it first
+ *   geometry   cartesian (x y z), axisymmetric (r z), cylindrical (r theta z), spherical
+ *              (r theta phi), spherical-surface (theta phi); set it first
+ *   radius     1, or any other radius of a spherical surface
  *   start      zero, previous (the last solution); needs no new set-up
  * and those of a deck's solver: method, line_solver, exchange, tolerance, max_iterations, krylov,
  * cycle, sweeps, smoother, coarsening, verify. A value is given as text: "1e-10", "false". */

@@ -1,6 +1,7 @@
 #include <linewise/linesolvers/c/calls.hpp>
 #include <linewise/linesolvers/registry.hpp>
 #include <linewise/operators/c/sides.hpp>
+#include <linewise/operators/coordinates.hpp>
 
 #include <algorithm>
 
@@ -58,9 +59,7 @@ void CallerSide::set_values(const double* values, const linewise_shape* shape, S
 
 std::optional<Condition> CallerSide::condition(const Grid& grid, Side side,
                                                const bool& ready) const {
-  const bool on_the_axis = grid.geometry() != Geometry::cartesian && side.axis == Axis::first &&
-                           side.end == End::min && grid.line(Axis::first, 0) == 0;
-  if (!condition_ || (on_the_axis && !alone_)) return std::nullopt;
+  if (!condition_ || (is_pole(grid, side) && !alone_)) return std::nullopt;
 
   GridArray values{
       .shape = {},

@@ -19,7 +19,7 @@ Problem problem_of(const linewise_poisson& poisson) {
   for (GridAxis& axis : axes) {
     if (!axis.points.empty()) axis.cells = 0;
   }
-  Problem problem{.grid = Grid(axes, Layout::vertex, poisson.geometry),
+  Problem problem{.grid = Grid(axes, Layout::vertex, poisson.geometry, poisson.radius),
                   .equation = poisson.medium.equation()};
   for (const Axis axis : axes_of(poisson.dimensions)) {
     for (const End end : both_ends) {

@@ -18,6 +18,7 @@ struct Origin {
 constexpr std::array origins{
     Origin{"grid.layout", "", R"(set_option("layout") or set_layout)"},
     Origin{"grid.geometry", "", R"(set_option("geometry"))"},
+    Origin{"grid.radius", "", R"(set_option("radius"))"},
     Origin{"grid.", ".cells", "create(cells) along {}"},
     Origin{"grid.", ".to", "set_extent(to) along {}"},
     Origin{"grid.", ".points", "set_grid_lines(coordinates) along {}"},

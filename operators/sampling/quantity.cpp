@@ -15,13 +15,13 @@ void require_shape(const GridArray& array, const std::string& subject, const Sit
   const std::vector<Index> wanted = as_shape(sites.shape, sites.dimensions);
   if (has_shape(array.shape, wanted)) return;
   const bool transposed = has_shape(array.shape, {wanted.rbegin(), wanted.rend()});
-  const std::string third = sites.dimensions == 3 ? ", " + sites.names.third : "";
+  std::vector<std::string> names;
+  for (const Axis axis : axes_of(sites.dimensions)) names.push_back(sites.names[axis]);
   throw InputError(
       subject, fmt::format("the array is {}, but the grid has {} {}; {}give one value for each, "
-                           "indexed [{}, {}{}]",
-                           shape_text(array.shape), shape_text(wanted), sites.entries,
-                           transposed ? "its transpose would fit: " : "", sites.names.first,
-                           sites.names.second, third));
+                           "indexed [{}]",
+                           shape_text(array.shape), fmt::join(wanted, " x "), sites.entries,
+                           transposed ? "its transpose would fit: " : "", fmt::join(names, ", ")));
 }
 
 // Copies the first layer of `values` along `axis` into all the others.

@@ -97,4 +97,9 @@ std::string shape_text(const std::vector<Index>& shape);
 
 std::vector<Index> as_shape(const Indices& counts, int dimensions);
 
+/// For a message about an array with these counts: the grid's `dimensions`, unless it has more.
+inline int dimensions_to_show(const Indices& counts, int dimensions) {
+  return counts.third != 1 ? 3 : counts.second != 1 && dimensions == 1 ? 2 : dimensions;
+}
+
 }  // namespace linewise::detail

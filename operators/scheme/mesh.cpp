@@ -1,3 +1,4 @@
+#include <linewise/operators/coordinates.hpp>
 #include <linewise/operators/scheme/mesh.hpp>
 
 #include <algorithm>
@@ -7,11 +8,48 @@
 namespace linewise::detail {
 namespace {
 
+// The exact integral of arm^power over an interval. Only a radius is in two scale factors.
+double moment(const Grid& grid, Axis axis, int power, double middle, double length) {
+  const double arm = arm_at(grid, axis, middle);
+  if (kind_of(grid, axis) == AxisKind::colatitude) return 2 * std::sin(length / 2) * arm;
+  return length * (power == 1 ? arm : arm * arm + length * length / 12);
+}
+
+// The vertices on a pole coincide. Each keeps its sliver of the volume around the pole, and links
+// of almost no length tie them together: those of a ring whose radius is this share of the next.
+double tie_share(Index cells) { return 1 / (64 * static_cast<double>(cells)); }
+
+void measure_arm(const Grid& grid, Axis axis, MeshAxis& lengths) {
+  const AxisKind kind = kind_of(grid, axis);
+  if (kind != AxisKind::radius && kind != AxisKind::colatitude) return;
+  for (const Axis other : all_axes) {
+    lengths.arm_in[other] = coordinate_system(grid.geometry()).axes[other].arms[axis] ? 1 : 0;
+    lengths.arms += lengths.arm_in[other];
+  }
+  for (const double face : lengths.face) {
+    const double arm = arm_at(grid, axis, face);
+    lengths.sections.push_back(lengths.arms == 1 ? arm : arm * arm);
+  }
+  lengths.moments.resize(lengths.arms);
+  for (Index p = 0; p < lengths.points(); ++p) {
+    const double at = lengths.coordinate[p];
+    const double below = lengths.below[p];
+    const double above = lengths.above[p];
+    const double arm = arm_at(grid, axis, at);
+    lengths.arm.push_back(arm != 0 ? arm : tie_share(grid.cells()[axis]) * 2 * (below + above));
+    for (int power = 1; power <= lengths.arms; ++power) {
+      PerEnd<std::vector<double>>& halves = lengths.moments[power - 1];
+      halves[End::min].push_back(moment(grid, axis, power, at - below / 2, below));
+      halves[End::max].push_back(moment(grid, axis, power, at + above / 2, above));
+    }
+  }
+}
+
 MeshAxis measure(const Grid& grid, Axis axis, bool periodic) {
   const Index cells = grid.cells()[axis];
   MeshAxis result;
   result.periodic = periodic;
-  result.radial = axis == Axis::first && grid.geometry() != Geometry::cartesian;
+  result.unit = static_cast<int>(axis) < grid.dimensions() ? grid.radius() : 1;
   for (Index c = 0; c < cells; ++c) {
     result.centre.push_back((grid.line(axis, c) + grid.line(axis, c + 1)) / 2);
   }
@@ -29,6 +67,7 @@ MeshAxis measure(const Grid& grid, Axis axis, bool periodic) {
   result.face.push_back(grid.line(axis, cells));
   if (periodic && vertices) result.face.front() = result.centre.back();
   if (periodic) result.face.back() = result.face.front();
+  measure_arm(grid, axis, result);
   return result;
 }
 

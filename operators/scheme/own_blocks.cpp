@@ -44,7 +44,7 @@ GridArray OwnBlocks::array_for(const std::string& name, Sited sited, Axis axis,
   const Counts count = order.outward(own.count);
   if (values.count != count &&
       (own.size() > 0 || (sited != Sited::on_faces && product(values.count) > 0))) {
-    const int dimensions = values.count.third == 1 ? grid.dimensions() : 3;
+    const int dimensions = dimensions_to_show(values.count, grid.dimensions());
     throw InputError(
         name, fmt::format("the array is {}, but this rank's block has {} {}; give the block alone, "
                           "without its ghost layers",

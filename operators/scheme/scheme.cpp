@@ -67,7 +67,7 @@ SchemeCoefficients Scheme::coefficients_of(const Equation& equation,
   SchemeCoefficients found;
   found.reaction = {given.reaction, "equation.reaction", mesh.point_sites()};
   const Values* const scalar = std::get_if<Values>(&given.conductivity);
-  for (const Axis axis : axes_of(dimensions())) {
+  for (const Axis axis : axes_of(mesh.grid().dimensions())) {
     const std::string component = fmt::format(".{}", mesh.name(axis));
     const Values& k =
         scalar != nullptr ? *scalar : std::get<1>(given.conductivity)[order.outward(axis)];

@@ -5,6 +5,8 @@
 #include <linewise/operators/scheme/body.hpp>
 #include <linewise/operators/scheme/side_conditions.hpp>
 
+#include <algorithm>
+
 namespace linewise::detail {
 
 /// Whether a conductivity along an axis is sampled on the faces across it.
@@ -38,7 +40,8 @@ struct Scheme : SchemeCoefficients {
     SchemeCoefficients::operator=(std::move(coefficients));
   }
 
-  int dimensions() const { return mesh.grid().dimensions(); }
+  /// A grid of one axis is solved as a 2D one that is one cell wide, between insulating sides.
+  int dimensions() const { return std::max(mesh.grid().dimensions(), 2); }
   Lattice lattice() const;
   bool has_velocity() const {
     return !(velocity.first.is(0) && velocity.second.is(0) && velocity.third.is(0));

@@ -1,4 +1,5 @@
 #include <linewise/linesolvers/error.hpp>
+#include <linewise/operators/coordinates.hpp>
 #include <linewise/operators/scheme/patches.hpp>
 #include <linewise/operators/scheme/side_conditions.hpp>
 
@@ -10,17 +11,35 @@
 namespace linewise::detail {
 namespace {
 
+// A pole passes over the condition of `all`, and over that of its axis if the other side takes it.
+void require_no_condition(const Grid& grid, const Boundary& boundary, Side pole) {
+  const std::string name = grid.name(pole.axis);
+  if (boundary.sides[pole]) {
+    const char* const place = kind_of(grid, pole.axis) == AxisKind::colatitude ? "a pole"
+                              : grid.geometry() == Geometry::spherical ? "the centre of the ball"
+                                                                       : "the axis of the cylinder";
+    throw InputError("boundary." + grid.name(pole),
+                     fmt::format("{} = {} is {}, and takes no condition; remove it", name,
+                                 pole.end == End::min ? "0" : "pi", place));
+  }
+  if (boundary.axes[pole.axis] && is_pole(grid, {pole.axis, opposite(pole.end)})) {
+    throw InputError("boundary." + name,
+                     name + " runs from pole to pole, and a pole takes no condition; remove it");
+  }
+}
+
 // Null for a side that takes no condition.
 const Condition* condition_of(const Grid& grid, const Boundary& boundary, Side side) {
   const std::string subject = "boundary." + grid.name(side);
   if (static_cast<int>(side.axis) >= grid.dimensions()) {
     if (!boundary.sides[side] && !boundary.axes[side.axis]) return nullptr;
-    throw InputError("boundary", "a 2D grid has no third axis; leave its conditions out");
+    throw InputError("boundary",
+                     fmt::format("a {}D grid has no {} axis; leave its conditions out",
+                                 grid.dimensions(), side.axis == Axis::third ? "third" : "second"));
   }
-  if (is_cylinder_axis(grid, side)) {
-    if (!boundary.sides[side]) return nullptr;
-    throw InputError(subject,
-                     "r = 0 is the axis of the cylinder, and takes no condition; remove it");
+  if (is_pole(grid, side)) {
+    require_no_condition(grid, boundary, side);
+    return nullptr;
   }
   for (const std::optional<Condition>* const condition :
        {&boundary.sides[side], &boundary.axes[side.axis], &boundary.all}) {
@@ -109,11 +128,6 @@ SideCondition resolve(const Mesh& mesh, const Grid& grid, Side side,
 
 }  // namespace
 
-bool is_cylinder_axis(const Grid& grid, Side side) {
-  return grid.geometry() != Geometry::cartesian && side.axis == Axis::first &&
-         side.end == End::min && grid.line(Axis::first, 0) == 0;
-}
-
 PerAxis<bool> periodic_axes(const Grid& grid, const Boundary& boundary) {
   PerSide<bool> periodic;
   for_each_side(
@@ -121,8 +135,13 @@ PerAxis<bool> periodic_axes(const Grid& grid, const Boundary& boundary) {
   for_each_side([&](Side side) {
     if (!periodic[side]) return;
     const std::string subject = "boundary." + grid.name(side);
-    if (side.axis == Axis::first && grid.geometry() != Geometry::cartesian) {
-      throw InputError(subject, "r cannot be periodic; give its sides another condition");
+    const AxisKind kind = kind_of(grid, side.axis);
+    if (kind == AxisKind::radius || kind == AxisKind::colatitude) {
+      throw InputError(
+          subject,
+          fmt::format(
+              "{} cannot be periodic{}; give its sides another condition", grid.name(side.axis),
+              kind == AxisKind::radius ? "" : " on a sphere, where it is the angle from the pole"));
     }
     if (periodic.min[side.axis] != periodic.max[side.axis]) {
       throw InputError(subject,

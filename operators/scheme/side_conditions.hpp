@@ -7,7 +7,7 @@
 namespace linewise::detail {
 
 enum class SideKind {
-  none,   ///< periodic, r = 0, or an axis that the grid does not have
+  none,   ///< periodic, a pole, or an axis that the grid does not have
   fixed,  ///< Dirichlet in the vertex layout: the points of the side are no unknowns
   robin,  ///< a u + b du/dn = value
   flux    ///< k du/dn = value
@@ -22,9 +22,6 @@ struct SideCondition {
   Quantity is_flux = {};
   Quantity is_fixed = {};
 };
-
-/// Whether it is the side r = 0, which takes no condition.
-bool is_cylinder_axis(const Grid& grid, Side side);
 
 /// Throws InputError if a side has no condition, or one that it cannot take.
 PerAxis<bool> periodic_axes(const Grid& grid, const Boundary& boundary);

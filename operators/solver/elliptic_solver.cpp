@@ -25,6 +25,7 @@ Plan plan(MPI_Comm comm, const Problem& problem, const SolverOptions& options,
   detail::foresee_medium(all, options, tables, planned);
   Plan& result = planned.plan;
   const detail::AxisOrder& order = planned.scheme->mesh.order();
+  result.unknowns.dimensions = problem.grid.dimensions();
   result.unknowns.count = order.outward(result.unknowns.count);
   result.unknowns.periodic = order.outward(result.unknowns.periodic);
   result.choice.plan.process_grid = order.outward(result.choice.plan.process_grid);

@@ -43,9 +43,9 @@ struct EllipticSolver::State : detail::Discretisation {
   // These two throw on this rank alone.
   void require_block(ConstFieldView values, const char* name) const {
     if (values.count != block.count) {
+      const int shown = detail::dimensions_to_show(values.count, scheme->mesh.grid().dimensions());
       const auto text = [&](const Indices& count) {
-        const bool flat = scheme->dimensions() == 2 && values.count.third == 1;
-        return detail::shape_text(detail::as_shape(count, flat ? 2 : 3));
+        return detail::shape_text(detail::as_shape(count, shown));
       };
       throw InputError(name, fmt::format("the array is {}, but this rank's block is {}; give the "
                                          "block alone, without its ghost layers",

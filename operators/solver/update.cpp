@@ -22,8 +22,10 @@ void for_each_change(const NewCoefficients& changes, const detail::Mesh& mesh, E
                               const auto& place) {
     for (const Axis axis : all_axes) {
       if (given[axis].is_empty()) continue;
-      if (axis == Axis::third && mesh.grid().dimensions() == 2) {
-        throw InputError(name, "a 2D grid has no third axis; give two values");
+      if (static_cast<int>(axis) >= mesh.grid().dimensions()) {
+        throw InputError(name, mesh.grid().dimensions() == 2
+                                   ? "a 2D grid has no third axis; give two values"
+                                   : "a 1D grid has no second axis; give one value");
       }
       visit(name + "." + mesh.name(mesh.order().inward(axis)), sited, axis, given[axis],
             place()[axis]);

@@ -264,6 +264,7 @@ OperatorOutline find_outline(MPI_Comm comm, const Scheme& scheme, Index max_rows
       outline.volume[axis].push_back(scheme.mesh[axis].volume(p));
     }
   }
+  if (scheme.mesh.grid().dimensions() == 1) outline.axis_names.second.clear();
   if (!scheme.bodies.empty()) {
     outline.why_not_separable =
         scheme.bodies.back().side ? "a side is fixed only in patches" : "the problem has regions";

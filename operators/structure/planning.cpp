@@ -79,9 +79,15 @@ std::vector<Axis> whole_axes(const Grid& grid, const ProcessShape& shape) {
 
 PlannedScheme best_scheme(MPI_Comm comm, const Problem& problem, const SolverOptions& options,
                           RankRequest ranks, const Tables& tables, Index surveyed_rows) {
+  const bool is_line = problem.grid.dimensions() == 1;
+  if (is_line && !ranks.shape) ranks.shape = {ranks.ranks, 1, 1};
+  if (is_line && ranks.shape->second == 0) ranks.shape->second = 1;
   if (ranks.shape && ranks.shape->third == 0) ranks.shape->third = 1;
   const ProcessShape shape = ranks.shape.value_or(ProcessShape{});
   require_alike(comm, problem.grid, shape);
+  if (is_line && (shape.second != 1 || shape.third != 1)) {
+    throw InputError("solver.process_grid", "a 1D grid has only one axis to split; give [px]");
+  }
 
   // An InputError is thrown on all ranks, so they all make the same attempts.
   std::exception_ptr refusal;

@@ -18,7 +18,7 @@ Index scattering_step(Index count) {
 
 RowSurvey::RowSurvey(MPI_Comm comm, const Scheme& scheme, Index max_rows, Index tile_points)
     : comm_(comm), scheme_(scheme), max_rows_(max_rows), tile_points_(tile_points) {
-  varies_.first = scheme.mesh[Axis::first].radial;
+  for (const Axis axis : all_axes) varies_[axis] = scheme.mesh[axis].arms > 0;
   const auto note = [&](const Quantity& quantity) {
     blind_ = blind_ || quantity.is_distributed();
     for (const Axis axis : axes_of(scheme.dimensions())) {

@@ -190,7 +190,7 @@ TEST(CPoisson, RefusesABadDescription) {
     Handle handle(comm, 2);
     linewise_poisson* const poisson = handle.poisson;
     linewise_poisson* other = poisson;
-    expect_refusal(linewise_poisson_create(comm, 1, handle.count.data(), &other), "2 or 3");
+    expect_refusal(linewise_poisson_create(comm, 0, handle.count.data(), &other), "1, 2 or 3");
     EXPECT_EQ(other, nullptr);
     expect_refusal(linewise_poisson_set_option(poisson, "layuot", "cell"), "mean 'layout'");
     expect_refusal(linewise_poisson_set_option(poisson, "tolerance", "1e-8x"),
@@ -245,6 +245,28 @@ TEST(CPoisson, RefusesToSolveWithWhatIsStale) {
     expect_refusal(handle.solve(1, u), "set it up first");
     u = split({1, 2});
     expect_refusal(handle.solve(1, u), "give the values again");
+  });
+}
+
+// -lap u = 6 has u = 3 - r^2 in a ball, and the scheme has it exactly.
+TEST(CPoisson, TakesABallWithAnyNumberOfAxes) {
+  on_ranks({1, 3}, [](MPI_Comm comm) {
+    for (const int dimensions : {1, 2, 3}) {
+      Handle handle(comm, dimensions);
+      const double outside = 2;
+      expect_ok(linewise_poisson_set_option(handle.poisson, "geometry", "spherical"));
+      expect_ok(linewise_poisson_set_boundary(handle.poisson, "all", "neumann"));
+      expect_ok(linewise_poisson_set_boundary(handle.poisson, "r", "dirichlet"));
+      expect_ok(linewise_poisson_set_boundary_values(handle.poisson, "r_max", &outside, nullptr));
+      handle.set_up();
+      GhostedArray u(handle.count, false);
+      expect_ok(handle.solve(6, u));
+      for (const Point& at : u.points()) {
+        EXPECT_NEAR(u[at], 3 - std::pow((handle.begin[0] + at[0]) / 12.0, 2), 1e-9);
+      }
+      expect_ok(linewise_poisson_set_option(handle.poisson, "radius", "2"));
+      expect_refusal(linewise_poisson_set_up(handle.poisson), R"(set_option("radius"))");
+    }
   });
 }
 

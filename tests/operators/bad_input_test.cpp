@@ -31,8 +31,6 @@ TEST(BadInput, Axes) {
 
 TEST(BadInput, Cylinders) {
   const std::vector<GridAxis> axes{{.cells = 4}, {.cells = 4}};
-  expect_input_error([&] { Grid(axes, Layout::vertex, Geometry::cylindrical); },
-                     {"grid.layout", "cell"});
   expect_input_error(
       [&] {
         Grid({axes[0], {.to = 360, .cells = 4}}, Layout::cell, Geometry::cylindrical);

@@ -49,7 +49,7 @@ Deck refined(Deck deck) {
   EllipticDeck& elliptic = std::get<EllipticDeck>(deck.problem);
   for (GridAxis& axis : elliptic.axes) halve_spacing(axis);
   Grid& grid = elliptic.problem.grid;
-  grid = Grid(elliptic.axes, grid.layout(), grid.geometry());
+  grid = Grid(elliptic.axes, grid.layout(), grid.geometry(), grid.radius());
   return deck;
 }
 

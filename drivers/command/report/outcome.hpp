@@ -22,9 +22,11 @@ struct Forecast {
   double bytes = 0;           ///< summed over the ranks
   std::string smoother = {};  ///< of multigrid
   std::string coarsening = {};
+  bool has_one_axis = false;
 
-  /// Two counts, and a third if that axis is split.
+  /// One count for a grid of one axis. Otherwise two, and a third if that axis is split.
   std::vector<int> ranks_per_axis() const {
+    if (has_one_axis) return {process_grid.first};
     if (process_grid.third == 1) return {process_grid.first, process_grid.second};
     return {process_grid.first, process_grid.second, process_grid.third};
   }

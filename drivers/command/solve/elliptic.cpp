@@ -89,7 +89,8 @@ Forecast forecast(MPI_Comm comm, const EllipticDeck& deck, const SolverOptions& 
                   .unknowns = product(planned.unknowns.count),
                   .most_unknowns_on_a_rank = planned.most_unknowns_on_a_rank,
                   .ranks = ranks,
-                  .bytes = planned.bytes};
+                  .bytes = planned.bytes,
+                  .has_one_axis = planned.unknowns.dimensions == 1};
   note_choice(planned.choice, result);
   return result;
 }

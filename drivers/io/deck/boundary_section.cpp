@@ -1,4 +1,5 @@
 #include <linewise/drivers/io/deck/sections.hpp>
+#include <linewise/operators/coordinates.hpp>
 #include <linewise/operators/scheme/side_conditions.hpp>
 
 #include <fmt/format.h>
@@ -91,7 +92,7 @@ std::vector<Side> sides_that_take(const Entry& entry, const Entry& section, cons
   for (const Axis axis : axes_of(grid.dimensions())) {
     for (const End end : both_ends) {
       const std::optional<Entry> taken = entry_for(section, grid, {axis, end});
-      if (taken && taken->key() == entry.key() && !detail::is_cylinder_axis(grid, {axis, end})) {
+      if (taken && taken->key() == entry.key() && !detail::is_pole(grid, {axis, end})) {
         sides.push_back({axis, end});
       }
     }

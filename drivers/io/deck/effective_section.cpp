@@ -1,5 +1,6 @@
 #include <linewise/drivers/io/deck/sections.hpp>
 #include <linewise/drivers/io/text/spelling.hpp>
+#include <linewise/operators/coordinates.hpp>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -47,11 +48,11 @@ std::vector<std::string> names_in(const Entry& item) {
 std::vector<Axis> read_effective(const Entry& deck, const Problem& problem) {
   require_plain_conduction(deck, problem);
   const Grid& grid = problem.grid;
-  // Along r and theta the area or the length is not one number.
+  // Along r and the angles, the area or the length is not one number.
   std::vector<Axis> straight;
   std::vector<std::string> choices;
   for (const Axis axis : axes_of(grid.dimensions())) {
-    if (grid.geometry() != Geometry::cartesian && grid.name(axis) != "z") continue;
+    if (detail::kind_of(grid, axis) != detail::AxisKind::straight) continue;
     straight.push_back(axis);
     choices.push_back(grid.name(axis));
   }

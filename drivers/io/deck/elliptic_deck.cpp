@@ -44,10 +44,12 @@ Equation read_equation(const Entry& section, const Names& axes, ValueReader& rea
   return equation;
 }
 
-std::optional<ProcessShape> read_process_grid(const Entry& entry, const ValueReader& reader) {
+std::optional<ProcessShape> read_process_grid(const Entry& entry, int dimensions,
+                                              const ValueReader& reader) {
   if (entry.is(Kind::scalar) && entry.name() == "auto") return std::nullopt;
   const std::vector<Entry> counts = entry.items();
-  if (counts.size() < 2 || counts.size() > all_axes.size()) entry.fail_kind();
+  if (counts.size() < (dimensions == 1 ? 1 : 2) || counts.size() > all_axes.size())
+    entry.fail_kind();
   ProcessShape shape{1, 1, 1};
   for (std::size_t i = 0; i < counts.size(); ++i) {
     shape[all_axes[i]] = static_cast<int>(reader.whole_number(counts[i], 1, Index{1} << 20));
@@ -77,7 +79,8 @@ EllipticDeck read_elliptic(const Entry& deck, ValueReader& reader) {
   }
   if (const std::optional<Entry> solver = deck.find("solver")) {
     for (const Entry& entry : solver->entries()) {
-      if (entry.key() == "process_grid") result.process_grid = read_process_grid(entry, reader);
+      if (entry.key() == "process_grid")
+        result.process_grid = read_process_grid(entry, problem.grid.dimensions(), reader);
       if (entry.key() == "initial_guess")
         result.initial_guess = reader.values(entry, array_shapes(result));
     }

@@ -1,6 +1,7 @@
 #include <linewise/drivers/io/deck/sections.hpp>
 #include <linewise/drivers/io/text/spelling.hpp>
 #include <linewise/linesolvers/registry.hpp>
+#include <linewise/operators/coordinates.hpp>
 #include <linewise/operators/sampling/quantity.hpp>
 
 #include <fmt/format.h>
@@ -18,23 +19,49 @@ struct Coordinates {
   Geometry geometry;
 };
 
+// In a deck the axes tell `r z` from `r theta`, and a surface from a ball.
+std::vector<Geometry> geometries_of(const std::optional<Entry>& entry) {
+  using enum Geometry;
+  if (!entry) return {cartesian, axisymmetric, cylindrical};
+  const Geometry named = entry->choice<Geometry>(
+      {{"cartesian", cartesian}, {"cylindrical", cylindrical}, {"spherical", spherical}});
+  if (named == cartesian) return {cartesian};
+  return {named, named == cylindrical ? axisymmetric : spherical_surface};
+}
+
 Coordinates read_coordinates(const Entry& grid) {
+  const Names settings{"layout", "geometry", "radius"};
   Names given;
   for (const Entry& entry : grid.entries()) {
     if (entry.key() == "voxel")
       entry.fail("this goes with `like`; without that, give each axis its `to`");
-    if (entry.key() != "layout") given.push_back(entry.key());
+    if (std::ranges::count(settings, entry.key()) == 0) given.push_back(entry.key());
   }
-  for (const Coordinates& known : {Coordinates{{"x", "y"}, Geometry::cartesian},
-                                   Coordinates{{"x", "y", "z"}, Geometry::cartesian},
-                                   Coordinates{{"r", "z"}, Geometry::axisymmetric},
-                                   Coordinates{{"r", "theta"}, Geometry::cylindrical},
-                                   Coordinates{{"r", "theta", "z"}, Geometry::cylindrical}}) {
-    if (std::ranges::is_permutation(given, known.axes)) return known;
+  const std::optional<Entry> named = grid.find("geometry");
+  Names choices;
+  for (const Geometry geometry : geometries_of(named)) {
+    const detail::CoordinateSystem& system = detail::coordinate_system(geometry);
+    Names axes;
+    for (const Axis axis : axes_of(system.most_axes)) {
+      axes.emplace_back(system.axes[axis].name);
+      if (std::ssize(axes) < system.fewest_axes) continue;
+      if (std::ranges::is_permutation(given, axes)) return {axes, geometry};
+      choices.push_back(fmt::format("[{}]", fmt::join(axes, ", ")));
+    }
   }
-  grid.fail(
-      fmt::format("the axes [{}] name no geometry; give x y, x y z, r z, r theta or r theta z",
-                  fmt::join(given, ", ")));
+  grid.fail(fmt::format("the axes [{}] name no {}; give one of {}{}", fmt::join(given, ", "),
+                        named ? named->name() + " grid" : "geometry", fmt::join(choices, ", "),
+                        named ? "" : "; for a sphere, add `geometry: spherical`"));
+}
+
+double read_radius(const Entry& grid, Geometry geometry, const ValueReader& reader) {
+  const std::optional<Entry> radius = grid.find("radius");
+  if (!radius) return 1;
+  if (geometry != Geometry::spherical_surface) {
+    radius->fail(
+        "only the surface of a sphere, with the axes theta and phi, has a radius; remove it");
+  }
+  return reader.number(*radius);
 }
 
 GridAxis read_axis(const Entry& entry, ValueReader& reader) {
@@ -124,9 +151,7 @@ const std::vector<Index>& read_like(const Entry& grid, const NamedArrays& fields
     like.fail(unknown_name_message("field", abbreviated(name), fields.names));
   }
   const std::vector<Index>& shape = fields.arrays[found - fields.names.begin()].shape;
-  if (shape.size() < 2) {
-    like.fail(fmt::format("the field is {}; a grid has 2 or 3 axes", detail::shape_text(shape)));
-  }
+  if (shape.empty()) like.fail("the field is one number; a grid has 1, 2 or 3 axes");
   return shape;
 }
 
@@ -169,8 +194,9 @@ EllipticDeck read_grid(const Entry& deck, ValueReader& reader) {
   }
   const Layout layout =
       read_layout(section, is_like || deck.find("effective") ? Layout::cell : Layout::vertex);
+  const double radius = read_radius(section, coordinates.geometry, reader);
   const Grid grid =
-      with_places(deck.node(), [&] { return Grid(axes, layout, coordinates.geometry); });
+      with_places(deck.node(), [&] { return Grid(axes, layout, coordinates.geometry, radius); });
   require_fit(fields, grid, coordinates.axes);
 
   PerAxis<std::string> variables;

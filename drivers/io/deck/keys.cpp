@@ -19,6 +19,8 @@ constexpr std::array keys = std::to_array<Key>({
 
     {"grid", "the axes, such as {x: {cells: 64}, y: {cells: 64}}"},
     {"grid.layout", "vertex or cell", "vertex"},
+    {"grid.geometry", "cartesian, cylindrical or spherical"},
+    {"grid.radius", "the radius of a spherical surface", "1"},
     {"grid.like", "the name of a field"},
     {"grid.voxel", "the size of a cell, or one for each axis", "1"},
     {"grid.AXIS", "the grid lines, such as {from: 0, to: 1, cells: 64}"},
@@ -111,7 +113,7 @@ std::vector<std::string> names_of(const Key& key) {
   if (last != "AXIS" && last != "SIDE") return {std::string(last)};
   std::vector<std::string> names;
   if (last == "SIDE") names.emplace_back("all");
-  for (const std::string axis : {"x", "y", "z", "r", "theta"}) {
+  for (const std::string axis : {"x", "y", "z", "r", "theta", "phi"}) {
     names.push_back(axis);
     if (last == "SIDE") names.insert(names.end(), {axis + "_min", axis + "_max"});
   }

@@ -10,7 +10,7 @@ from linewise._arrays import Array, real_numbers
 from linewise._errors import InputError
 
 _Parameter = inspect.Parameter
-_AXES: tuple[str, ...] = ("x", "y", "z", "r", "theta")
+_AXES: tuple[str, ...] = ("x", "y", "z", "r", "theta", "phi")
 _NAMED = (_Parameter.POSITIONAL_OR_KEYWORD, _Parameter.KEYWORD_ONLY)
 
 

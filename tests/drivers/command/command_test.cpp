@@ -249,6 +249,19 @@ TEST(Check, PlansForRanksThatAreNotThere) {
   });
 }
 
+TEST(Converge, ObservesOrderTwoOnSpheresAndWithOneAxis) {
+  in_sandbox(2, [](const Sandbox& sandbox) {
+    for (const char* const name :
+         {"poisson-1d", "spheres/pellet", "spheres/shell", "spheres/surface", "spheres/ball"}) {
+      const std::string path = source_folder / "inputs" / (name + std::string(".yaml"));
+      const Transcript study =
+          sandbox.command({"converge", path, "--levels", "2", "--report", "report.json"});
+      expect_solved(study);
+      EXPECT_NEAR(study.number("observed_order"), 2, 0.1) << name;
+    }
+  });
+}
+
 TEST(Converge, ObservesOrderTwo) {
   in_sandbox(3, [](const Sandbox& sandbox) {
     const Transcript study = sandbox.command(

@@ -95,7 +95,8 @@ TEST(Inputs, FishpackFiguresHoldForEveryMethodThatApplies) {
        "max_error",
        9.64802e-3,
        {"separation", "fourier-adi", "fourier-multigrid", "multigrid"}},
-      {"hstcyl.yaml", "source_shift", 4.43114e-4, {"separation", "adi", "multigrid"}}};
+      {"hstcyl.yaml", "source_shift", 4.43114e-4, {"separation", "adi", "multigrid"}},
+      {"hstssp.yaml", "source_shift", -6.35830e-4, {"separation", "adi", "multigrid"}}};
   on_ranks({1, 6}, [&](MPI_Comm comm) {
     const Sandbox sandbox(comm);
     for (const Case& example : cases) {
@@ -105,7 +106,8 @@ TEST(Inputs, FishpackFiguresHoldForEveryMethodThatApplies) {
             sandbox.run_file(inputs / "fishpack" / example.deck, {"solver.method=" + method});
         expect_solved(run);
         EXPECT_EQ(run.json("method"), '"' + method + '"');
-        EXPECT_NEAR(run.number(example.figure), example.published, 5e-6 * example.published);
+        EXPECT_NEAR(run.number(example.figure), example.published,
+                    5e-6 * std::abs(example.published));
       }
     }
   });
