@@ -51,6 +51,8 @@ linewise_add_layer(framework
   trilinos/natural_order.cpp trilinos/parameters.cpp trilinos/tpetra.cpp trilinos/vector_transfer.cpp)
 target_sources(linewise_framework PRIVATE
   discrete/connections.cpp discrete/floating_parts.cpp discrete/parts.cpp discrete/paths.cpp
+  discrete/conservative_operator.cpp discrete/face_flows.cpp discrete/null_vector.cpp
+  methods/conservation.cpp methods/equilibrium.cpp
   discrete/sparse_operator.cpp methods/defect.cpp methods/media.cpp
   multigrid/grounded_operator.cpp
   multigrid/aggregation/aggregates.cpp multigrid/aggregation/aggregation.cpp

@@ -1,4 +1,5 @@
 #include <linewise/framework/banded/band_matrix.hpp>
+#include <linewise/framework/discrete/run_kernels.hpp>
 
 #include <Teuchos_LAPACK.hpp>
 
@@ -56,6 +57,11 @@ BandMatrix::BandMatrix(const BandNumbering& numbering)
 
 void BandMatrix::couple(Index row_index, Index column, double coupling) {
   if (row_index != column) row(row_index)[column] += coupling;
+}
+
+double BandMatrix::largest_coupling() const {
+  const double largest = max_norm(band_);
+  return largest > 0 ? largest : 1;
 }
 
 double BandMatrix::sum_of_couplings(Index i) const {
@@ -155,6 +161,16 @@ void BandMatrix::solve(std::span<double> values) const {
   for (Index i = 0; i < size_; ++i) values[i] -= dot(row(i), values.data(), first_in(i), i);
   for (Index i = size_ - 1; i >= 0; --i) {
     values[i] = (values[i] - dot(row(i), values.data(), i + 1, end_of(i))) / row(i)[i];
+  }
+}
+
+void BandMatrix::solve_transposed(std::span<double> values) const {
+  for (Index i = 0; i < size_; ++i) {
+    values[i] /= row(i)[i];
+    for (Index j = i + 1; j < end_of(i); ++j) values[j] -= row(i)[j] * values[i];
+  }
+  for (Index i = size_ - 1; i > 0; --i) {
+    for (Index j = first_in(i); j < i; ++j) values[j] -= row(i)[j] * values[i];
   }
 }
 

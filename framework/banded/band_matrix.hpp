@@ -43,6 +43,9 @@ class BandMatrix {
   /// with such sums is held at `pinned()`, and solved where the right-hand side allows it.
   bool factor(std::span<const double> row_sums, bool symmetric);
 
+  /// Before `factor`: the largest magnitude of a coupling, or 1 if there is none.
+  double largest_coupling() const;
+
   Index pinned() const { return pinned_; }
   double largest_diagonal() const { return largest_diagonal_; }
 
@@ -51,6 +54,8 @@ class BandMatrix {
 
   /// In place. Allocates nothing.
   void solve(std::span<double> values) const;
+  /// The same with the transpose, if the matrix `subtracts_nothing`.
+  void solve_transposed(std::span<double> values) const;
 
  private:
   double* row(Index i) { return &band_[i * 2 * bandwidth_ + bandwidth_]; }

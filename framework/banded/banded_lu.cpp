@@ -1,11 +1,13 @@
 // Gaussian elimination on one rank. It is the slowest method and takes small grids alone, but it
 // takes every operator: many waves across the domain, or conductors afloat at any contrast.
 #include <linewise/framework/banded/band_matrix.hpp>
+#include <linewise/framework/discrete/conservative_operator.hpp>
 #include <linewise/framework/discrete/norms.hpp>
 #include <linewise/framework/discrete/run_kernels.hpp>
 #include <linewise/framework/grid/field.hpp>
 #include <linewise/framework/grid/process_shape.hpp>
 #include <linewise/framework/methods/builtin.hpp>
+#include <linewise/framework/methods/equilibrium.hpp>
 #include <linewise/linesolvers/support/float_mode.hpp>
 
 #include <fmt/format.h>
@@ -38,10 +40,12 @@ std::variant<MethodPlan, Refusal> plan(const OperatorOutline& outline, const Ran
                     .direct = true};
 }
 
-class BandedLu final : public Method {
+// It factors the transpose of an operator whose columns are dominant.
+class BandedLu final : public EquilibriumMethod {
  public:
   explicit BandedLu(const MethodSetting& setting)
       : matrix_(setting.matrix),
+        is_transposed_(has_dominant_columns(*matrix_)),
         block_(matrix_->distribution().block()),
         numbering_(lattice(), Corners::apart) {}
 
@@ -64,10 +68,19 @@ class BandedLu final : public Method {
   const History& solve(ConstFieldView f, FieldView u, const Goal& /*goal*/) override {
     gather(f);
     if (is_root()) solve_gathered();
-    MPI_Scatterv(gathered_.data(), counts_.data(), starts_.data(), MPI_DOUBLE, u.data,
-                 static_cast<int>(block_.size()), MPI_DOUBLE, 0, comm());
+    scatter(u);
     MPI_Bcast(&history_.relative_error, 1, MPI_DOUBLE, 0, comm());
     return history_;
+  }
+
+  double find_equilibrium(FieldView density) override {
+    if (is_root()) {
+      std::ranges::fill(numbered_, 0);
+      numbered_[peak_] = band_->largest_diagonal();
+      solve_band(numbered_);
+    }
+    scatter(density);
+    return entry_error();
   }
 
   std::string remark() const override {
@@ -106,10 +119,28 @@ class BandedLu final : public Method {
                 counts_.data(), starts_.data(), MPI_DOUBLE, 0, comm());
   }
 
+  // From `numbered_`.
+  void scatter(FieldView values) {
+    for (std::size_t i = 0; i < points_.size(); ++i)
+      gathered_[i] = numbered_[numbering_(points_[i])];
+    MPI_Scatterv(gathered_.data(), counts_.data(), starts_.data(), MPI_DOUBLE, values.data,
+                 static_cast<int>(block_.size()), MPI_DOUBLE, 0, comm());
+  }
+
+  void solve_band(std::span<double> values) const {
+    is_transposed_ ? band_->solve_transposed(values) : band_->solve(values);
+  }
+
+  double entry_error() const {
+    const double roundings = 8 + std::sqrt(static_cast<double>(numbering_.size()));
+    return roundings * std::numeric_limits<double>::epsilon();
+  }
+
   template <class Pick>
   void gather_coefficient(Pick pick) {
+    const DiscreteOperator& factored = is_transposed_ ? *matrix_->transpose() : *matrix_;
     for_each_run(block_.count, [&](Index j, Index k) {
-      std::copy_n(pick(matrix_->run(j, k)), block_.count.first, &own_.view()(0, j, k));
+      std::copy_n(pick(factored.run(j, k)), block_.count.first, &own_.view()(0, j, k));
     });
     gather(own_.view());
   }
@@ -131,15 +162,27 @@ class BandedLu final : public Method {
     }
   }
 
+  // Held at any other point, a solution would carry a vast multiple of the equilibrium. A reaction
+  // that is all but 0 shows where its peak is.
+  void hold_at_peak() {
+    BandMatrix trial = *band_;
+    const double largest = trial.largest_coupling();
+    std::ranges::fill(gathered_, 1e-150 * largest);
+    if (trial.factor(gathered_, false)) trial.solve_transposed(gathered_);
+    peak_ = std::ranges::max_element(gathered_) - gathered_.begin();
+    numbered_[peak_] = largest;
+  }
+
   void factor() {
     const FloatMode flush_subnormals;
+    if (is_transposed_ && matrix_->properties().singular) hold_at_peak();
     if (!band_->factor(numbered_, matrix_->outline().symmetric)) {
       throw InputError("equation",
                        "the operator is singular, beyond the constants; check that no part of the "
                        "domain is cut off from the rest, and that the reaction is at no resonance");
     }
     if (band_->subtracts_nothing()) bound_underflow();
-    if (!matrix_->properties().singular || matrix_->outline().symmetric) return;
+    if (!matrix_->properties().singular || matrix_->outline().symmetric || is_transposed_) return;
     const PerAxis<std::vector<double>>& volume = matrix_->outline().volume;
     volume_response_.resize(points_.size());
     for (const Indices& at : points_) {
@@ -156,18 +199,16 @@ class BandedLu final : public Method {
                         static_cast<double>(1 + numbering_.bandwidth()) *
                         std::max(1.0, band_->largest_diagonal());
     std::ranges::fill(gathered_, lost);
-    band_->solve(gathered_);
+    solve_band(gathered_);
     const bool is_finite = std::ranges::all_of(gathered_, [](double w) { return w < HUGE_VAL; });
     underflow_error_ = is_finite ? max_norm(gathered_) : HUGE_VAL;
   }
 
   // Each entry is then right to a few roundings of the solution for |f|, which is in `gathered_`.
   void bound_error() {
-    band_->solve(gathered_);
-    const double roundings = 8 + std::sqrt(static_cast<double>(numbering_.size()));
-    history_.relative_error = roundings * std::numeric_limits<double>::epsilon() *
-                                  ratio(max_norm(gathered_), max_norm(numbered_)) +
-                              underflow_error_;
+    solve_band(gathered_);
+    history_.relative_error =
+        entry_error() * ratio(max_norm(gathered_), max_norm(numbered_)) + underflow_error_;
   }
 
   // With convection, the shift of a singular problem is the one that leaves the pin without load.
@@ -175,18 +216,17 @@ class BandedLu final : public Method {
     for (std::size_t i = 0; i < points_.size(); ++i)
       numbered_[numbering_(points_[i])] = gathered_[i];
     std::ranges::transform(numbered_, gathered_.begin(), [](double f) { return std::abs(f); });
-    band_->solve(numbered_);
+    solve_band(numbered_);
     if (band_->subtracts_nothing() && volume_response_.empty()) bound_error();
     if (!volume_response_.empty()) {
       const double shift = numbered_[band_->pinned()] / volume_response_[band_->pinned()];
       for (std::size_t i = 0; i < numbered_.size(); ++i)
         numbered_[i] -= shift * volume_response_[i];
     }
-    for (std::size_t i = 0; i < points_.size(); ++i)
-      gathered_[i] = numbered_[numbering_(points_[i])];
   }
 
   std::shared_ptr<const DiscreteOperator> matrix_;
+  bool is_transposed_;
   Box block_;
   BandNumbering numbering_;
   Field own_;
@@ -200,6 +240,7 @@ class BandedLu final : public Method {
   std::vector<double> gathered_;
   std::vector<double> numbered_;
   std::vector<double> volume_response_;
+  Index peak_ = 0;              // of the equilibrium
   double underflow_error_ = 0;  // over the largest entry of u
 };
 

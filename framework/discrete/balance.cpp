@@ -92,7 +92,7 @@ BalanceSurvey::BalanceSurvey(const DiscreteOperator& matrix)
     }
     for (const double root : root_volume_.first) inverse_root_.push_back(1 / root);
     rows_.resize(block.count.first);
-    held_runs_ = Field({block.count.first, 5});
+    held_runs_ = Field({block.count.first, 6});
   });
 }
 
@@ -177,8 +177,30 @@ BalanceRun BalanceSurvey::run_at(const Load& load, const TwoParts& u, Index j, I
   if (count.first == 1 && end_sources[1] == nullptr) end_sources[1] = end_sources[0];
   run.end_sources = {end_sources[0] != nullptr ? *end_sources[0] : run.source[0],
                      end_sources[1] != nullptr ? *end_sources[1] : run.source[count.first - 1]};
+  if (const DiscreteOperator* const transpose = matrix_.transpose()) {
+    const StencilRun columns = transpose->run(j, k);
+    add_face_flows(run, columns, start_sums(run, columns.row_sum));
+    const double* const zeros = &held_runs_.view()(0, 5);
+    for (const Axis axis : axes_of(matrix_.outline().lattice.dimensions)) {
+      run.rows.lower[axis] = run.rows.upper[axis] = zeros;
+    }
+  }
   add_holds(load.holds.links, u, cell_at(count, {0, j, k}), run);
   return run;
+}
+
+// Gives the run a HeldRun of zeros, and copies of its row sums and its source; unless it has them.
+FlowSums BalanceSurvey::start_sums(BalanceRun& run, const double* row_sum) {
+  const FieldView room = held_runs_.view();
+  const FlowSums sums{&room(0, 2), &room(0, 3), &room(0, 4)};
+  if (run.held.links != nullptr) return sums;
+  fill(room, 0);
+  std::copy_n(row_sum, run.count, &room(0, 0));
+  std::copy_n(run.source, run.count, &room(0, 1));
+  run.rows.row_sum = &room(0, 0);
+  run.source = &room(0, 1);
+  run.held = {sums.links, sums.outflow, sums.flows};
+  return sums;
 }
 
 // Takes the holds of the run that begins at the cell `first` out of its row sums and its source, so
@@ -189,28 +211,27 @@ void BalanceSurvey::add_holds(std::span<const Hold> holds, const TwoParts& u, In
       std::ranges::lower_bound(holds, first, {}, &Hold::cell),
       std::ranges::lower_bound(holds, first + run.count, {}, &Hold::cell));
   if (own.empty()) return;
+  const FlowSums sums = start_sums(run, run.rows.row_sum);
   const FieldView room = held_runs_.view();
-  fill(room, 0);
-  const auto [row_sum, source, links, outflow, flows] =
-      std::array{&room(0, 0), &room(0, 1), &room(0, 2), &room(0, 3), &room(0, 4)};
-  std::copy_n(run.rows.row_sum, run.count, row_sum);
-  std::copy_n(run.source, run.count, source);
+  const bool is_conservative = matrix_.transpose() != nullptr;
   for (const Hold& hold : own) {
     // Its row may be inactive or floating, and then has another source.
-    if (hold.link == 0) continue;
+    if (hold.link == 0 && (hold.weight == 0 || !is_conservative)) continue;
     const Index i = hold.cell - first;
-    const double flow = -hold.link * drop_to(hold, u);
-    row_sum[i] = hold.row_sum;
-    source[i] = hold.source;
-    links[i] += hold.link;
-    outflow[i] += flow;
-    flows[i] += std::abs(flow);
+    room(i, 0) = hold.row_sum;
+    room(i, 1) = hold.source;
     if (i == 0) run.end_sources[0] = hold.source;
     if (i == run.count - 1) run.end_sources[1] = hold.source;
+    if (is_conservative) {
+      sums.add(i, hold.weight, {u.high.data[hold.cell], u.low ? u.low->data[hold.cell] : 0},
+               hold.link, {hold.value});
+      continue;
+    }
+    const double flow = -hold.link * drop_to(hold, u);
+    sums.links[i] += hold.link;
+    sums.outflow[i] += flow;
+    sums.flows[i] += std::abs(flow);
   }
-  run.rows.row_sum = row_sum;
-  run.source = source;
-  run.held = {links, outflow, flows};
 }
 
 Balance BalanceSurvey::measure(const Load& load, const TwoParts& u) {

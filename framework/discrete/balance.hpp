@@ -1,7 +1,7 @@
 // How well each control volume is balanced by an approximate solution, summed over the grid.
 #pragma once
 
-#include <linewise/framework/discrete/balance_kernel.hpp>
+#include <linewise/framework/discrete/face_flows.hpp>
 #include <linewise/framework/discrete/stencil_product.hpp>
 
 #include <algorithm>
@@ -27,7 +27,8 @@ struct SideValues {
 };
 
 /// A link from an unknown to a fixed value inside the grid. Its row has the term t (u - value): the
-/// operator has t in its row sum, and f has t value.
+/// operator has t in its row sum, and f has t value. In the conservative form the term is
+/// weight u - t value.
 struct Hold {
   Index cell = 0;        ///< the unknown's place in the packed block
   std::size_t body = 0;  ///< the holds of one body add up to one flux
@@ -173,6 +174,7 @@ class BalanceSurvey {
   Spread spread_of(const Load& load, const TwoParts& u) const;
   void load_fields(const TwoParts& u);
   BalanceRun run_at(const Load& load, const TwoParts& u, Index j, Index k);
+  FlowSums start_sums(BalanceRun& run, const double* row_sum);
   void add_holds(std::span<const Hold> holds, const TwoParts& u, Index first, BalanceRun& run);
   template <class Visit>
   void for_each_side_face(const Load& load, Visit visit) const;
@@ -185,7 +187,7 @@ class BalanceSurvey {
   PerAxis<std::vector<double>> root_volume_;  // of each share along an axis of the block
   std::vector<double> inverse_root_;
   std::vector<RowBalance> rows_;
-  Field held_runs_;  // for a run with holds: its row sums, its source, and a HeldRun
+  Field held_runs_;  // for a run with a HeldRun: its row sums, its source, that, and zeros
 };
 
 }  // namespace linewise::detail

@@ -85,12 +85,7 @@ void find_diagonal(const DiscreteOperator& matrix, FieldView diagonal) {
   for_each_run(diagonal.count, [&](Index j, Index k) {
     const StencilRun rows = matrix.run(j, k);
     const std::span<double> run = run_of(diagonal, j, k);
-    std::copy_n(rows.row_sum, run.size(), run.begin());
-    for (const Axis axis : axes_of(matrix.outline().lattice.dimensions)) {
-      for (Index i = 0; i < std::ssize(run); ++i) {
-        run[i] -= rows.lower[axis][i] + rows.upper[axis][i];
-      }
-    }
+    for (Index i = 0; i < std::ssize(run); ++i) run[i] = diagonal_of(rows, i);
   });
 }
 

@@ -19,6 +19,15 @@ inline bool has_equation(const StencilRun& rows, const Lattice& lattice, Index i
   return found;
 }
 
+/// The diagonal entry of row `i` of the run.
+inline double diagonal_of(const StencilRun& rows, Index i) {
+  double diagonal = rows.row_sum[i];
+  for (const Axis axis : all_axes) {
+    if (rows.lower[axis] != nullptr) diagonal -= rows.lower[axis][i] + rows.upper[axis][i];
+  }
+  return diagonal;
+}
+
 /// The diagonal of the operator, on a packed block.
 void find_diagonal(const DiscreteOperator& matrix, FieldView diagonal);
 

@@ -11,17 +11,10 @@ constexpr double epsilon = std::numeric_limits<double>::epsilon();
 // Calls `visit(cell, its volume, the tally of its part)` for each point of a floating part.
 template <class Visit>
 void for_each_floating(const DiscreteOperator& matrix, Parts::Tallies tallies, Visit visit) {
-  const Box& block = matrix.distribution().block();
-  const PerAxis<std::vector<double>>& volume = matrix.outline().volume;
   for (const Stretch& stretch : matrix.parts()->stretches()) {
     if (!matrix.parts()->is_floating(stretch.part)) continue;
-    const Index run = stretch.begin / block.count.first;
-    const double across = volume.second[block.begin.second + run % block.count.second] *
-                          volume.third[block.begin.third + run / block.count.second];
-    const Index to_global = block.begin.first - run * block.count.first;
-    for (Index cell = stretch.begin; cell < stretch.end; ++cell) {
-      visit(cell, across * volume.first[cell + to_global], tallies[stretch.part]);
-    }
+    for_each_volume(matrix, stretch,
+                    [&](Index cell, double volume) { visit(cell, volume, tallies[stretch.part]); });
   }
 }
 
@@ -106,6 +99,12 @@ void remove_part_means(const DiscreteOperator& matrix, FieldView u, std::optiona
 void turn_into_weak_reaction(const DiscreteOperator& matrix, FieldView diagonal) {
   constexpr double weakness = 1e-3;
   double* const d = diagonal.data;
+  if (matrix.parts() == nullptr) {
+    const double density = matrix.remove_net_source(diagonal);
+    const double points = static_cast<double>(product(matrix.outline().lattice.count));
+    fill(diagonal, 0);
+    return matrix.subtract_source(diagonal, -density * weakness / points);
+  }
   for (const Stretch& stretch : matrix.parts()->stretches()) {
     if (!matrix.parts()->is_floating(stretch.part))
       std::fill(d + stretch.begin, d + stretch.end, 0);

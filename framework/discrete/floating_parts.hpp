@@ -18,7 +18,8 @@ void remove_part_means(const DiscreteOperator& matrix, FieldView u,
                        std::optional<FieldView> low = {});
 
 /// From the diagonal of the operator, makes a reaction that is 0 on the anchored parts, and too
-/// weak to change more than the constants on a floating one.
+/// weak to change more than the constants on a floating one. It takes a singular operator without
+/// parts too.
 void turn_into_weak_reaction(const DiscreteOperator& matrix, FieldView diagonal);
 
 /// Gives the inactive points the value of an active one, so that they count in no extreme.

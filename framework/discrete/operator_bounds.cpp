@@ -1,4 +1,5 @@
 #include <linewise/framework/discrete/connections.hpp>
+#include <linewise/framework/discrete/conservative_operator.hpp>
 #include <linewise/framework/discrete/norms.hpp>
 #include <linewise/framework/discrete/operator_bounds.hpp>
 #include <linewise/linesolvers/error.hpp>
@@ -268,6 +269,7 @@ double longest_axis(const Lattice& lattice) {
 OperatorBounds find_bounds(const DiscreteOperator& matrix) {
   const Lattice& lattice = matrix.outline().lattice;
   if (product(lattice.count) == 0) return {};
+  if (goes_by_columns(matrix)) return find_bounds(*matrix.transpose());
   if (matrix.parts() != nullptr) return bounds_of_parts(matrix);
   std::optional<CrossSections> sections;
   collectively(matrix.distribution().comm(), [&] { sections.emplace(matrix); });

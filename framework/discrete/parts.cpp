@@ -160,6 +160,22 @@ std::shared_ptr<const Parts> Parts::find(const DiscreteOperator& matrix) {
   return matrix.outline().symmetric || is_loose ? parts : nullptr;
 }
 
+Parts Parts::whole(const DiscreteOperator& matrix) {
+  const Box& block = matrix.distribution().block();
+  Parts parts;
+  parts.comm_ = matrix.distribution().comm();
+  parts.cells_ = block.size();
+  for (Index begin = 0; begin < block.size(); begin += block.count.first) {
+    parts.stretches_.push_back(
+        {static_cast<Cell>(begin), static_cast<Cell>(begin + block.count.first), 0});
+  }
+  parts.floating_parts_ = matrix.properties().singular ? 1 : 0;
+  parts.is_anchored_ = {matrix.properties().singular ? 0 : 1};
+  parts.shared_ = 1;
+  parts.tallies_.resize(1);
+  return parts;
+}
+
 // The parts as they are within the block. Here a stretch ends at each link along it that is 0.
 void Parts::label_block(const DiscreteOperator& matrix) {
   const Counts& count = matrix.distribution().block().count;

@@ -32,6 +32,9 @@ class Parts {
   /// operator that is not symmetric, unless that leaves inactive points or parts that float.
   static std::shared_ptr<const Parts> find(const DiscreteOperator& matrix);
 
+  /// All points as one part, for an operator that has none. It does not communicate.
+  static Parts whole(const DiscreteOperator& matrix);
+
   /// Over all ranks.
   Index inactive_points() const { return inactive_points_; }
   Index floating_parts() const { return floating_parts_; }
@@ -61,6 +64,8 @@ class Parts {
 
   /// The tallies, with `value` in each entry.
   Tallies start_tallies(long double value = 0) const;
+  /// The same, as they are.
+  Tallies tallies() const { return tallies_; }
 
   /// Collective. Reduces those of the parts that several ranks share, in one reduction.
   void combine_tallies(MPI_Op operation) const;
@@ -84,6 +89,20 @@ class Parts {
 /// The cell of the point with these local indices.
 inline Index cell_at(const Indices& count, const Indices& at) {
   return at.first + count.first * (at.second + count.second * at.third);
+}
+
+/// Calls `visit(cell, its volume)` for each point of a stretch.
+template <class Visit>
+void for_each_volume(const DiscreteOperator& matrix, const Stretch& stretch, Visit visit) {
+  const Box& block = matrix.distribution().block();
+  const PerAxis<std::vector<double>>& volume = matrix.outline().volume;
+  const Index run = stretch.begin / block.count.first;
+  const double across = volume.second[block.begin.second + run % block.count.second] *
+                        volume.third[block.begin.third + run / block.count.second];
+  const Index to_global = block.begin.first - run * block.count.first;
+  for (Index cell = stretch.begin; cell < stretch.end; ++cell) {
+    visit(cell, across * volume.first[cell + to_global]);
+  }
 }
 
 }  // namespace linewise::detail

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cassert>
-#include <numeric>
 #include <utility>
 
 namespace linewise::detail {
@@ -31,16 +30,6 @@ void note_contacts(const DiscreteOperator& matrix, Side side, Parts::Tallies tal
       tallies[part][static_cast<std::size_t>(side.end)] = 1;
     }
   });
-}
-
-double volume_of(const DiscreteOperator& matrix, const Stretch& stretch) {
-  const Box& block = matrix.distribution().block();
-  const PerAxis<std::vector<double>>& volume = matrix.outline().volume;
-  const Index run = stretch.begin / block.count.first;
-  const double* const along = &volume.first[block.begin.first + stretch.begin % block.count.first];
-  return volume.second[block.begin.second + run % block.count.second] *
-         volume.third[block.begin.third + run / block.count.second] *
-         std::reduce(along, along + (stretch.end - stretch.begin));
 }
 
 class WithoutFloatingParts final : public DiscreteOperator {
@@ -112,7 +101,8 @@ Paths::Paths(std::shared_ptr<const DiscreteOperator> matrix, Axis axis)
   }
   std::array<long double, 4> sums{};
   for (const Stretch& stretch : parts->stretches()) {
-    sums[static_cast<std::size_t>(reach_[stretch.part])] += volume_of(*matrix_, stretch);
+    long double& sum = sums[static_cast<std::size_t>(reach_[stretch.part])];
+    for_each_volume(*matrix_, stretch, [&](Index, double volume) { sum += volume; });
   }
   MPI_Allreduce(MPI_IN_PLACE, sums.data(), 4, MPI_LONG_DOUBLE, MPI_SUM, comm);
   std::ranges::copy(sums, volumes_.begin());

@@ -87,7 +87,8 @@ Reached DirectSolve::solve(Method& method, const Load& load, FieldView u, Result
   const bool is_singular = matrix_.properties().singular;
   // Among the harmonics, the rounding of the net source is spread without regard to the contrast.
   const bool is_too_stiff = is_singular && !(least_error_ < error_goal(SolverOptions().tolerance));
-  if (streaming == nullptr || !matrix_.outline().symmetric || is_too_stiff) {
+  const bool keeps_integral = is_singular && matrix_.outline().conservative;
+  if (streaming == nullptr || !matrix_.outline().symmetric || is_too_stiff || keeps_integral) {
     load_whole(matrix_, load);
     return Reached::nothing;
   }

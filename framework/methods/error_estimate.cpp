@@ -1,3 +1,4 @@
+#include <linewise/framework/discrete/conservative_operator.hpp>
 #include <linewise/framework/discrete/norms.hpp>
 #include <linewise/framework/methods/error_estimate.hpp>
 
@@ -63,6 +64,7 @@ ErrorEstimator::ErrorEstimator(const DiscreteOperator& matrix, const OperatorBou
                                bool direct, double path_factor)
     : bounds_(bounds),
       symmetric_(matrix.outline().symmetric),
+      has_dominant_columns_(has_dominant_columns(matrix)),
       direct_(direct),
       path_factor_(path_factor),
       volume_(matrix.total_volume()),
@@ -86,10 +88,14 @@ double ErrorEstimator::rounding_bound(const Balance& balance, double shift) cons
 
 Errors ErrorEstimator::bound(const Balance& balance, double shift) const {
   if (balance.totals(Total::residuals) + balance.totals(Total::rounding) == 0) return {0, {}};
-  if (!is_definite()) return {};
+  if (!is_definite() && !has_dominant_columns_) return {};
+  // The error of a flux is residual . phi, where phi is 1 on that side and 0 on the others.
+  const double leak = balance.sum(Total::residuals) + balance.sum(Total::rounding);
+  Errors errors{.flux = {{leak, leak, leak}, {leak, leak, leak}}, .held_flux = leak};
+  if (!is_definite()) return errors;
   const Spread& spread = balance.spread;
-  Errors errors{bounds_.gain * (balance.norm(Total::density_squares) / volume_) +
-                rounding_bound(balance, shift)};
+  errors.solution = bounds_.gain * (balance.norm(Total::density_squares) / volume_) +
+                    rounding_bound(balance, shift);
   // Sources and sinks that cancel would each move u by far more than its range.
   const bool has_one_sign = balance.peaks(Peak::source) == 0 || balance.peaks(Peak::sink) == 0;
   if (has_one_sign && imbalance(balance) < 0.1) {
@@ -98,10 +104,6 @@ Errors ErrorEstimator::bound(const Balance& balance, double shift) const {
         std::fmin(errors.solution,
                   (imbalance(balance) + coefficient_rounding_) * range + epsilon * spread.size);
   }
-  // The error of a flux is residual . phi, where phi is 1 on that side and 0 on the others.
-  const double leak = balance.sum(Total::residuals) + balance.sum(Total::rounding);
-  errors.flux = {{leak, leak, leak}, {leak, leak, leak}};
-  errors.held_flux = leak;
   return errors;
 }
 

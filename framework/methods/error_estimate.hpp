@@ -70,6 +70,7 @@ class ErrorEstimator {
 
   OperatorBounds bounds_;
   bool symmetric_;
+  bool has_dominant_columns_;
   bool direct_;
   double path_factor_;
   double volume_;

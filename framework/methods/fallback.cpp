@@ -1,3 +1,4 @@
+#include <linewise/framework/discrete/conservative_operator.hpp>
 #include <linewise/framework/methods/fallback.hpp>
 #include <linewise/framework/methods/media.hpp>
 
@@ -112,7 +113,8 @@ std::string leave_to_auto(const Attempt& attempt) {
 bool has_cycles(const SolverOptions& running) { return running.method.ends_with("multigrid"); }
 
 bool has_flow(const DiscreteOperator& matrix) {
-  return !matrix.outline().symmetric && !matrix.properties().singular;
+  return !matrix.outline().symmetric &&
+         (!matrix.properties().singular || has_dominant_columns(matrix));
 }
 
 Krylov resolve_krylov(Krylov asked, const DiscreteOperator& matrix) {
@@ -194,6 +196,11 @@ std::string advice_for(const Attempt& attempt, const Result& result, const Endin
   }
   if (std::string advice = leave_to_auto(attempt); !advice.empty()) return advice;
   if (needed > 0) return raise_iterations(needed);
+  if (has_dominant_columns(attempt.matrix)) {
+    return "no method is left to try. Where a flow ends at a point or a closed side, u hangs on "
+           "what diffuses back out of that well, and rounding can lose that; add a reaction, as a "
+           "time step does, or lower the velocity or the contrast";
+  }
   if (has_flow(attempt.matrix) && !may_be_indefinite) {
     return "no method is left to try. Where a flow starts from a point or a side with no fixed "
            "value, u hangs on what diffuses upstream, and rounding can lose that; fix u where the "

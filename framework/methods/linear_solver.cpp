@@ -267,6 +267,7 @@ Result& LinearSolver::solve_load(const detail::Load& load, FieldView u, Start st
   const HeldExceptions held;
   result_.seconds = {.setup = result_.seconds.setup};
   reset(result_, matrix_->properties());
+  state_->refinement.keep_integrals_of(start == Start::previous ? std::optional(u) : std::nullopt);
   const detail::Reached reached = state_->direct.solve(*method_, load, u, result_);
   state_->refinement.drop_low_part();
   if (reached != detail::Reached::result) {

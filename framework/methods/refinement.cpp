@@ -1,3 +1,4 @@
+#include <linewise/framework/discrete/conservative_operator.hpp>
 #include <linewise/framework/discrete/net_source.hpp>
 #include <linewise/framework/discrete/norms.hpp>
 #include <linewise/framework/methods/direct_solve.hpp>
@@ -94,7 +95,8 @@ class Refinement::Solve {
 
   Ending run(Start start, bool has_solution) {
     // A guess would only make more work for a direct method.
-    const bool is_warm = start == Start::previous && !direct_ && !has_only_a_shift();
+    const bool is_warm =
+        start == Start::previous && !direct_ && !has_only_a_shift() && !lacks_equilibrium();
     if (is_warm) check();
     if (is_warm && is_worth_keeping()) {
       result_.residual_history.push_back(norms_.relative);
@@ -134,6 +136,28 @@ class Refinement::Solve {
   bool has_only_a_shift() const {
     return !matrix_.outline().symmetric && matrix_.properties().floating_parts > 0 &&
            norms_of(comm(), load_.f).max() == 0;
+  }
+
+  bool lacks_equilibrium() const {
+    return owner_.conservation_ && matrix_.properties().floating_parts > 0 &&
+           !owner_.conservation_->knows_equilibrium();
+  }
+
+  // Whether a source has a solution as soon as its sum over each floating part is 0.
+  bool has_even_shift() const {
+    return matrix_.outline().symmetric || has_dominant_columns(matrix_);
+  }
+
+  std::optional<FieldView> low_part() const {
+    return owner_.has_low_ ? std::optional(owner_.low_.view()) : std::nullopt;
+  }
+
+  Balance measure(const TwoParts& u) const {
+    Balance balance = owner_.survey_.measure(load_, u);
+    if (owner_.conservation_) {
+      balance.totals(Total::f_squares) += owner_.conservation_->squares_of_kept_source();
+    }
+    return balance;
   }
 
   // The tolerance is relative to f. Where a jump has moved, a good guess can leave a residual far
@@ -188,14 +212,31 @@ class Refinement::Solve {
     return std::clamp(0.3 / std::max(of_errors, of_residual), deepest_correction, 0.1);
   }
 
+  void find_equilibrium(const Goal& goal) {
+    const History& history =
+        owner_.conservation_->find_equilibrium(method_, goal, owner_.defect_.lay_out(u_));
+    owner_.defect_.put_away(u_);
+    if (history.iterations > 0) append(history, 1, result_);
+  }
+
+  // Over the size of u, after the first call of the method.
+  double known_error(const History& history) const {
+    if (!owner_.conservation_ || matrix_.properties().floating_parts == 0) {
+      return history.relative_error;
+    }
+    const bool has_source = norms_of(comm(), load_.f).max() > 0;
+    return owner_.conservation_->equilibrium_error() + (has_source ? history.relative_error : 0);
+  }
+
   void solve_from_zero(bool has_solution = false) {
     result_.residual_history.push_back(1);
     const History of_direct_method;
     const History* history = &of_direct_method;
     if (!has_solution) {
       const Stopwatch watch(result_.seconds.solve);
-      history = &method_.solve(
-          load_.f, u_, {std::max(tolerance(), deepest_first_call), owner_.goal_.max_iterations});
+      const Goal goal{std::max(tolerance(), deepest_first_call), owner_.goal_.max_iterations};
+      if (lacks_equilibrium()) find_equilibrium(goal);
+      history = &method_.solve(load_.f, u_, goal);
     }
     append(*history, 1, result_);
     reported_ = history->status;
@@ -204,7 +245,7 @@ class Refinement::Solve {
     const double shift = result_.source_shift;
     const double rounding = shift == 0 ? 0 : estimator_.rounding_bound(balance_, shift);
     errors_.solution =
-        std::fmin(errors_.solution, history->relative_error * balance_.spread.size + rounding);
+        std::fmin(errors_.solution, known_error(*history) * balance_.spread.size + rounding);
     watch_.start_from_zero(balance_);
     watch_.note(balance_, HUGE_VAL);
     result_.residual_history.back() = norms_.relative;
@@ -291,14 +332,16 @@ class Refinement::Solve {
   }
 
   void normalise_singular() {
-    if (owner_.has_low_) {
+    if (owner_.conservation_) {
+      owner_.conservation_->restore_integrals(u_, low_part());
+    } else if (owner_.has_low_) {
       const double mean = matrix_.mean_of(u_);
       add_in_two_parts(u_.data, owner_.low_.view().data, product(u_.count),
                        [mean](Index) { return -mean; });
     } else {
       matrix_.remove_mean(u_);
     }
-    if (matrix_.outline().symmetric) return;
+    if (has_even_shift()) return;
     // With convection, the compatible shift is known only once u is.
     const Balance before = owner_.survey_.measure(load_, solution());
     const double rest = before.sum(Total::net_significant) / matrix_.total_volume();
@@ -308,10 +351,13 @@ class Refinement::Solve {
   }
 
   void normalise_parts() {
-    remove_part_means(matrix_, u_,
-                      owner_.has_low_ ? std::optional(owner_.low_.view()) : std::nullopt);
+    if (owner_.conservation_) {
+      owner_.conservation_->restore_integrals(u_, low_part());
+    } else {
+      remove_part_means(matrix_, u_, low_part());
+    }
     hide_inactive(matrix_, u_);
-    if (matrix_.outline().symmetric || matrix_.properties().floating_parts == 0) return;
+    if (has_even_shift() || matrix_.properties().floating_parts == 0) return;
     fill_defect([](const Indices&, const RowBalance& row) { return row.significant(); });
     owner_.parted_->shift_further(owner_.defect_.lay_out(u_), 1 / defect_scale());
     owner_.defect_.put_away(u_);
@@ -320,10 +366,14 @@ class Refinement::Solve {
 
   void check() {
     const Stopwatch watch(result_.seconds.verify);
+    if (matrix_.transpose() != nullptr) {
+      owner_.conservation_->balance_flows(method_, owner_.goal_.max_iterations,
+                                          owner_.defect_.lay_out(u_), load_.f, u_, low_part());
+    }
     if (is_singular()) normalise_singular();
     if (owner_.parted_) normalise_parts();
-    balance_ = owner_.survey_.measure(load_, solution());
-    norms_ = (owner_.has_low_ ? owner_.survey_.measure(load_, {u_}) : balance_).residual_norms();
+    balance_ = measure(solution());
+    norms_ = (owner_.has_low_ ? measure({u_}) : balance_).residual_norms();
     errors_ = estimator_.bound(balance_, result_.source_shift);
     probed_ = false;
     // The residual of a direct method is rounding, which has much the same effect each time.
@@ -371,9 +421,12 @@ class Refinement::Solve {
     const Stopwatch watch(result_.seconds.verify);
     double of_traps = 0;
     if (std::optional<Residence>& residence = owner_.residence_) {
-      residence->measure(method_, owner_.goal_.max_iterations, owner_.defect_.lay_out(u_));
+      const bool floats = matrix_.properties().floating_parts > 0;
+      const bool has_wells = floats && has_dominant_columns(matrix_);
+      residence->measure(method_, owner_.goal_.max_iterations, owner_.defect_.lay_out(u_),
+                         has_wells ? &*owner_.conservation_ : nullptr);
       const double bound = residence->bound(load_, solution());
-      if (matrix_.properties().floating_parts == 0) {
+      if (!floats || has_wells) {
         errors_.solution = std::fmin(errors_.solution, bound);
         if (residence->is_long() || errors_meet_goal()) return;
       }
@@ -388,8 +441,13 @@ class Refinement::Solve {
 
   void heed_probe(FieldView change, const History& history) {
     const double factor = 1 / defect_scale();
-    if (is_singular()) matrix_.remove_mean(change);
-    if (owner_.parted_) remove_part_means(matrix_, change);
+    if (owner_.conservation_) {
+      owner_.conservation_->remove_integrals(change);
+    } else if (owner_.parted_) {
+      remove_part_means(matrix_, change);
+    } else if (is_singular()) {
+      matrix_.remove_mean(change);
+    }
     const Norms norms = norms_of(comm(), change);
     if (history.status != Status::converged || !std::isfinite(norms.two())) return;
     const double doubt = owner_.bounds_.is_resolved ? uncancelled_share : 1;
@@ -475,14 +533,20 @@ void Refinement::update(const OperatorBounds& bounds) {
   } else if (!parted_) {
     parted_.emplace(matrix_);
   }
+  if (matrix_.outline().conservative) conservation_.emplace(matrix_);
   if (!has_flow(matrix_) || !bounds_.is_m_matrix) return residence_.reset();
-  residence_ ? residence_->update() : void(residence_.emplace(matrix_, survey_));
+  residence_ ? residence_->forget() : void(residence_.emplace(matrix_, survey_));
 }
 
 void Refinement::forget_method(bool follows_connections) {
   bounds_.is_resolved = follows_connections && bounds_.conducting_contrast <= resolved_contrast;
   probed_response_.reset();
   if (residence_) residence_->forget();
+  if (conservation_) conservation_->forget();
+}
+
+void Refinement::keep_integrals_of(std::optional<ConstFieldView> guess) {
+  if (conservation_) conservation_->keep_integrals_of(guess);
 }
 
 std::optional<ConstFieldView> Refinement::low_part() const {
@@ -508,7 +572,12 @@ Ending Refinement::solve(Method& method, const Task& task, Load load, FieldView 
   } else {
     const Stopwatch watch(result.seconds.solve);
     method.solve(load.f, u, goal_);
-    if (matrix_.properties().singular) matrix_.remove_mean(u);
+    if (conservation_) {
+      conservation_->find_equilibrium(method, goal_, {});
+      conservation_->restore_integrals(u, {});
+    } else if (matrix_.properties().singular) {
+      matrix_.remove_mean(u);
+    }
     mark_unverified(result);
   }
   if (parted_) matrix_.parts()->fill_inactive(u, std::numeric_limits<double>::quiet_NaN());

@@ -25,6 +25,9 @@ class Refinement {
     bool verify = true;
   };
 
+  /// Before a solve: where the operator is conservative, notes the integrals that it must keep.
+  void keep_integrals_of(std::optional<ConstFieldView> guess);
+
   /// Fills `result`, which was empty.
   Ending solve(Method& method, const Task& task, Load load, FieldView u, Result& result);
 
@@ -56,6 +59,7 @@ class Refinement {
   std::optional<Errors> probed_response_;  // of a direct method: its errors over its residual
   std::optional<Residence> residence_;     // where a flow may make a trap
   std::optional<PartedLoad> parted_;       // where some links are 0
+  std::optional<Conservation> conservation_;
 };
 
 }  // namespace linewise::detail

@@ -1,4 +1,5 @@
 #include <linewise/framework/discrete/connections.hpp>
+#include <linewise/framework/discrete/net_source.hpp>
 #include <linewise/framework/discrete/norms.hpp>
 #include <linewise/framework/discrete/operator_bounds.hpp>
 #include <linewise/framework/discrete/parts.hpp>
@@ -15,22 +16,14 @@ Residence::Residence(const DiscreteOperator& matrix, BalanceSurvey& survey)
     : matrix_(matrix),
       survey_(survey),
       diagonal_(matrix.distribution().block().count),
-      walks_(matrix.distribution().block().count) {
-  update();
-}
-
-void Residence::update() {
-  forget();
-  find_diagonal(matrix_, diagonal_.view());
-  if (matrix_.parts() != nullptr) matrix_.parts()->keep_anchored(diagonal_.view());
-}
+      walks_(matrix.distribution().block().count) {}
 
 // max(|r| / D), with what rounding may hide of the residual r.
 double Residence::largest_share(const Load& load, const TwoParts& u) const {
   double largest = 0;
   const auto visit = [&](Index j, Index k, std::span<const RowBalance> rows) {
     for (Index i = 0; i < std::ssize(rows); ++i) {
-      if (matrix_.parts() != nullptr && diagonal_.view()(i, j, k) == 0) continue;
+      if (diagonal_.view()(i, j, k) <= 0) continue;  // no walk starts here
       const double share =
           (std::abs(rows[i].residual) + rows[i].rounding) / diagonal_.view()(i, j, k);
       largest = std::isnan(share) ? HUGE_VAL : std::max(largest, share);
@@ -42,9 +35,22 @@ double Residence::largest_share(const Load& load, const TwoParts& u) const {
 }
 
 // One rough solve mostly serves. Rows of very different sizes need more, on its residual.
-void Residence::measure(Method& method, int max_iterations, FieldView work) {
+void Residence::measure(Method& method, int max_iterations, FieldView work,
+                        const Conservation* wells) {
   if (steps_) return;
   steps_ = HUGE_VAL;
+  // Diffusion crosses n points in 3 n^2 steps at most, unless its links differ in strength. It
+  // takes longer to find one point.
+  const Lattice& lattice = matrix_.outline().lattice;
+  const double points = longest_axis(lattice) + 1;
+  plain_steps_ =
+      8 * points * (wells != nullptr ? static_cast<double>(product(lattice.count)) : points);
+  find_diagonal(matrix_, diagonal_.view());
+  if (wells != nullptr) {
+    wells->drain_at_peaks(diagonal_.view());
+  } else if (matrix_.parts() != nullptr) {
+    matrix_.parts()->keep_anchored(diagonal_.view());
+  }
   const FieldView w = walks_.view();
   fill(w, 0);
   copy(diagonal_.view(), work);
@@ -53,19 +59,20 @@ void Residence::measure(Method& method, int max_iterations, FieldView work) {
     std::transform(w.data, w.data + product(w.count), work.data, w.data, std::plus());
     const double missing = largest_share({diagonal_.view()}, {w});
     if (missing <= 0.5) {
-      steps_ = norms_of(matrix_.distribution().comm(), w).max() / (1 - missing);
+      // The w that is 0 at the ends is at most twice this one, and to keep an integral adds as
+      // much.
+      if (wells != nullptr) wells->remove_integrals(w);
+      const double margin = wells != nullptr ? 3 : 1;
+      steps_ = margin * norms_of(matrix_.distribution().comm(), w).max() / (1 - missing);
       return;
     }
     if (std::isinf(missing)) return;
     matrix_.residual(diagonal_.view(), w, work);
+    if (wells != nullptr) project_onto_range(matrix_, work);
   }
 }
 
-// Diffusion crosses n points in 3 n^2 steps at most, unless its links differ in strength.
-bool Residence::is_long() const {
-  const double points = longest_axis(matrix_.outline().lattice) + 1;
-  return steps_ && *steps_ > 8 * points * points;
-}
+bool Residence::is_long() const { return steps_ && *steps_ > plain_steps_; }
 
 double Residence::bound(const Load& load, const TwoParts& u) const {
   assert(steps_);

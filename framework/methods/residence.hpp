@@ -8,17 +8,20 @@
 // The mean number of steps is w = A^-1 D, for the diagonal D. Any w with A w >= D / 2 proves that
 //
 //     |A^-1 r| <= 2 max(w) max(|r| / D).
+//
+// In the conservative form it is the species that walks, downstream, and a trap is a well. On a
+// floating part of that form the walks end at one point, where the equilibrium is densest.
 #pragma once
 
 #include <linewise/framework/discrete/balance.hpp>
 #include <linewise/framework/grid/field.hpp>
-#include <linewise/framework/methods/method.hpp>
+#include <linewise/framework/methods/conservation.hpp>
 
 #include <optional>
 
 namespace linewise::detail {
 
-/// For an M-matrix that is not singular. The constructor allocates; `measure` and `bound` are
+/// For an M-matrix. The constructor allocates; `measure` and `bound` are
 /// collective.
 class Residence {
  public:
@@ -26,8 +29,8 @@ class Residence {
   Residence(const DiscreteOperator& matrix, BalanceSurvey& survey);
 
   /// Lets `method` look for such a w, unless it has since `forget`. It overwrites `work`.
-  void measure(Method& method, int max_iterations, FieldView work);
-  void update();  ///< after the operator has got new coefficients
+  /// `wells` is null unless the walks are to end on the floating parts too.
+  void measure(Method& method, int max_iterations, FieldView work, const Conservation* wells);
   void forget() { steps_.reset(); }
 
   /// Whether the walks were found to be longer than diffusion alone would make them.
@@ -35,7 +38,7 @@ class Residence {
   /// Whether the method has failed to find w.
   bool is_endless() const { return steps_ && std::isinf(*steps_); }
 
-  /// After `measure`: the most by which `u` can be off, but in a floating part, where no walk ends.
+  /// After `measure`: the most by which `u` can be off, wherever the walks end.
   double bound(const Load& load, const TwoParts& u) const;
 
  private:
@@ -45,6 +48,7 @@ class Residence {
   BalanceSurvey& survey_;
   Field diagonal_;
   Field walks_;
+  double plain_steps_ = 0;       // the most that diffusion alone would take
   std::optional<double> steps_;  // at least max(A^-1 D)
 };
 

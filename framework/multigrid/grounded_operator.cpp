@@ -9,11 +9,12 @@ GroundedOperator::GroundedOperator(const DiscreteOperator& matrix)
     : DiscreteOperator(matrix.distribution(), {.symmetric = matrix.outline().symmetric}),
       matrix_(matrix),
       row_sum_(matrix.distribution().block().count) {
-  const double strongest = range_of_links(matrix).strongest;
   const FieldView sums = row_sum_.view();
   find_diagonal(matrix, sums);
   turn_into_weak_reaction(matrix, sums);
-  matrix.parts()->fill_inactive(sums, strongest);
+  if (const Parts* const parts = matrix.parts()) {
+    parts->fill_inactive(sums, range_of_links(matrix).strongest);
+  }
   for_each_run(sums.count, [&](Index j, Index k) {
     const double* const own = matrix.run(j, k).row_sum;
     for (Index i = 0; i < sums.count.first; ++i) sums(i, j, k) += own[i];

@@ -1,5 +1,5 @@
 // What the structured levels are made from if an operator has inactive points or floating parts,
-// where a line or a coarse level would be singular.
+// or is singular by its columns, where a line or a coarse level would be singular.
 #pragma once
 
 #include <linewise/framework/discrete/discrete_operator.hpp>
@@ -11,7 +11,8 @@ namespace linewise::detail::multigrid {
 /// part one that is small beside the least eigenvalue but 0.
 class GroundedOperator final : public DiscreteOperator {
  public:
-  /// Collective, in the scope of `in_step`. The operator has parts, and must outlive it.
+  /// Collective, in the scope of `in_step`. The operator has parts or is singular, and must outlive
+  /// it.
   explicit GroundedOperator(const DiscreteOperator& matrix);
 
   StencilRun run(Index j, Index k) const override;

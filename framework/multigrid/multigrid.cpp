@@ -1,3 +1,4 @@
+#include <linewise/framework/discrete/conservative_operator.hpp>
 #include <linewise/framework/krylov/krylov_solver.hpp>
 #include <linewise/framework/methods/builtin.hpp>
 #include <linewise/framework/methods/fallback.hpp>
@@ -28,7 +29,8 @@ class Multigrid final : public Method {
   void set_up() override {
     cycle_.reset();
     workspace_.renew([&] {
-      if (has_loose_parts(*matrix_)) {
+      if (has_loose_parts(*matrix_) ||
+          (matrix_->properties().singular && has_dominant_columns(*matrix_))) {
         cycle_ = std::make_unique<CyclePreconditioner>(GroundedOperator(*matrix_), workspace_);
       } else {
         cycle_ = std::make_unique<CyclePreconditioner>(*matrix_, workspace_);

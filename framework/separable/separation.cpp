@@ -1,5 +1,6 @@
 // Separation of variables. Transforms along all axes but one leave, for each pair of harmonics, a
 // tridiagonal system along that one: its own matrix, shifted by the eigenvalues of the two.
+#include <linewise/framework/discrete/conservative_operator.hpp>
 #include <linewise/framework/methods/builtin.hpp>
 #include <linewise/framework/separable/axis_lines.hpp>
 #include <linewise/framework/separable/harmonic_method.hpp>
@@ -11,6 +12,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <limits>
 #include <optional>
 
 namespace linewise::detail {
@@ -107,12 +109,25 @@ Transforms transforms_of(const Design& design) {
   return transforms;
 }
 
+// The line solvers know a singular line by its row sums, so one that is singular by its columns
+// gets a reaction just above the rounding of its diagonal.
+LineFamily lines_of(const DiscreteOperator& matrix, const Design& design) {
+  LineFamily family = line_family(matrix.outline(), design.route.line_axis, design.transformed);
+  if (!matrix.properties().singular || !has_dominant_columns(matrix)) return family;
+  AxisMatrix& line = family.matrix;
+  for (Index i = 0; i < family.rows(); ++i) {
+    line.row_sum[i] -=
+        32 * std::numeric_limits<double>::epsilon() * (line.lower[i] + line.upper[i]);
+  }
+  return family;
+}
+
 class Separation final : public HarmonicMethod {
  public:
   Separation(const MethodSetting& setting, const Design& design)
       : HarmonicMethod(setting.matrix, design.route, transforms_of(design)),
         route_(design.route),
-        family_(line_family(matrix().outline(), route_.line_axis, design.transformed)),
+        family_(lines_of(matrix(), design)),
         lines_(family_, route_.line_axis, setting, harmonics().split()) {
     take_axes(design);
   }

@@ -1,3 +1,4 @@
+#include <linewise/framework/discrete/conservative_operator.hpp>
 #include <linewise/framework/discrete/norms.hpp>
 #include <linewise/framework/separable/source_balance.hpp>
 #include <linewise/framework/separable/spectrum.hpp>
@@ -9,7 +10,7 @@ namespace linewise::detail {
 SourceBalance::SourceBalance(const DiscreteOperator& matrix)
     : matrix_(matrix),
       needed_(matrix.properties().singular && !matrix.outline().symmetric &&
-              product(matrix.outline().lattice.count) > 0) {
+              !has_dominant_columns(matrix) && product(matrix.outline().lattice.count) > 0) {
   if (!needed_) return;
   const OperatorOutline& outline = matrix.outline();
   for (const Axis axis : all_axes) {

@@ -2,7 +2,7 @@
 // elimination of O(n) work that every rank does for itself.
 #pragma once
 
-#include <linewise/framework/discrete/outline.hpp>
+#include <linewise/framework/discrete/null_vector.hpp>
 
 #include <vector>
 
@@ -17,11 +17,6 @@ Index eigenvalues_below(const AxisMatrix& matrix, bool periodic, double shift);
 /// Eigenvalue `k` in rising order, by bisection, of a matrix that a diagonal scaling makes
 /// symmetric. It is exactly 0 where the constants are lost, and a small one keeps all its digits.
 double eigenvalue(const AxisMatrix& matrix, bool periodic, Index k);
-
-/// The logarithm of the positive w with w' T = 0 and largest entry 1, where T is the matrix without
-/// its reaction and with Neumann sides. Unless the axis is periodic, diag(w) T is symmetric.
-/// Convection spreads w over more than the range of a double.
-std::vector<double> log_left_null_vector(const AxisMatrix& matrix, bool periodic);
 
 /// That w itself, scaled so that its product with `weights` is 1.
 std::vector<double> left_null_vector(const AxisMatrix& matrix, bool periodic,

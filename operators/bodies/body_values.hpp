@@ -2,7 +2,7 @@
 #pragma once
 
 #include <linewise/framework/discrete/balance.hpp>
-#include <linewise/operators/bodies/rim.hpp>
+#include <linewise/operators/scheme/rim.hpp>
 
 #include <vector>
 

@@ -3,7 +3,7 @@
 #include <linewise/operators/bodies/cut_links.hpp>
 #include <linewise/operators/bodies/laying.hpp>
 #include <linewise/operators/bodies/marking.hpp>
-#include <linewise/operators/bodies/rim.hpp>
+#include <linewise/operators/scheme/rim.hpp>
 
 #include <algorithm>
 #include <array>
@@ -11,18 +11,6 @@
 
 namespace linewise::detail {
 namespace {
-
-// Each axis carries along the layers of the axes before it, which fills the edges and corners.
-void fill_rim(const Scheme& scheme, Rim& rim, Labels& labels) {
-  for (const Axis axis : axes_of(scheme.dimensions())) {
-    rim.exchange(axis, [&labels](const Indices& at) -> double { return labels[at]; });
-    for (const End end : both_ends) {
-      const Patch& layer = rim.layer({axis, end});
-      for_each_index(layer.box(),
-                     [&](const Indices& at) { labels.view()[at] = static_cast<Label>(layer[at]); });
-    }
-  }
-}
 
 // Returns whether any unknown was so near to a surface that it has joined the body.
 bool absorb_near_points(BodyMap& map) {
@@ -57,7 +45,7 @@ class Laying {
     mark_bodies(scheme_, domain_.points, own_cells_, map_.points, cells, found_);
     if (has_cells_) {
       checkpoint(comm());
-      fill_rim(scheme_, rim_, cells);
+      rim_.fill(cells);
       mark_corners_of_cells(scheme_, cells, domain_.points, map_.points);
     }
     find_links();
@@ -74,7 +62,7 @@ class Laying {
 
   void find_links() {
     checkpoint(comm());
-    fill_rim(scheme_, rim_, map_.points);
+    rim_.fill(map_.points);
     map_.links = find_cut_links(scheme_, map_.points, domain_.unknowns);
   }
 

@@ -1,5 +1,6 @@
 #include <linewise/operators/bodies/marking.hpp>
 #include <linewise/operators/scheme/faces.hpp>
+#include <linewise/operators/scheme/rim.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -74,11 +75,9 @@ void keep_inactive(const Scheme& scheme, Labels& cells) {
 }
 
 BodyMap sketch_bodies(const Scheme& scheme, const Box& box) {
-  Box padded = box;
+  const Box padded = with_rim(box, scheme.dimensions());
   Box points = scheme.mesh.points();
   for (const Axis axis : axes_of(scheme.dimensions())) {
-    --padded.begin[axis];
-    padded.count[axis] += 2;
     if (!scheme.mesh[axis].periodic) continue;
     points.begin[axis] = padded.begin[axis];
     points.count[axis] = padded.count[axis];

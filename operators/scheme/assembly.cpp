@@ -1,3 +1,4 @@
+#include <linewise/framework/discrete/conservative_operator.hpp>
 #include <linewise/framework/discrete/norms.hpp>
 #include <linewise/framework/discrete/run_kernels.hpp>
 #include <linewise/framework/discrete/separable_operator.hpp>
@@ -25,17 +26,20 @@ Indices even_points(const Scheme& scheme, const ProcessGrid& ranks) {
 
 // `stencil` holds the unknowns of `held`, and gets the rows of `box`.
 void fill_rows(const Scheme& scheme, const Box& box, FaceWindows& windows, const Box& held,
-               Stencil& stencil) {
+               Stencil& stencil, Entries entries = Entries::rows) {
   const PlacedView sums{held, stencil.row_sum()};
   if (!scheme.reaction.is(0)) {
     copy_overlap(row_sums(scheme, box).view(), sums);
   } else if (max_norm({&sums[box.begin], static_cast<std::size_t>(box.size())}) != 0) {
     fill(sums.part(box), 0);  // or else its pages stay untouched
   }
-  if (scheme.body_map) scheme.body_map->add_links(box, sums);
+  if (scheme.body_map) {
+    scheme.body_map->add_links(box, sums,
+                               entries == Entries::rows ? &CutLink::link : &CutLink::weight);
+  }
   for (const Axis axis : axes_of(scheme.dimensions())) {
     Faces(scheme, axis, box, Strictness::strict, &windows)
-        .fill_rows(box, {held, stencil.lower(axis)}, {held, stencil.upper(axis)});
+        .fill_rows(box, {held, stencil.lower(axis)}, {held, stencil.upper(axis)}, entries);
   }
 }
 
@@ -52,8 +56,8 @@ class Slabs {
     slab_.count[last_] = 0;
   }
 
-  void fill(Stencil& stencil) {
-    while (advance()) fill_rows(scheme_, slab_, windows_, block_, stencil);
+  void fill(Stencil& stencil, Entries entries = Entries::rows) {
+    while (advance()) fill_rows(scheme_, slab_, windows_, block_, stencil, entries);
   }
 
   // The same, but it stops and returns true as soon as the rows so far are sparse.
@@ -115,6 +119,27 @@ std::shared_ptr<DiscreteOperator> stored_operator(const Scheme& scheme, const Lo
                                           std::move(sparse));
 }
 
+// Collective, in the scope of `in_step`.
+std::shared_ptr<DiscreteOperator> conservative_operator(const Scheme& scheme,
+                                                        const LocalDomain& domain,
+                                                        OperatorOutline outline) {
+  Stencil columns(scheme.dimensions(), domain.unknowns.count, false);
+  Slabs(scheme, domain.unknowns).fill(columns, Entries::columns);
+  OperatorOutline of_columns{.volume = outline.volume, .symmetric = false};
+  std::shared_ptr<const DiscreteOperator> rows;
+  if (outline.separable) {
+    rows = std::make_shared<SeparableOperator>(domain.distribution, std::move(outline));
+  } else {
+    Stencil stencil = stencil_of(scheme, domain.unknowns);
+    match_diagonals(scheme.dimensions(), columns, stencil);
+    rows = std::make_shared<StencilOperator>(domain.distribution, std::move(outline),
+                                             std::move(stencil));
+  }
+  const std::shared_ptr<const DiscreteOperator> transpose = std::make_shared<StencilOperator>(
+      domain.distribution, std::move(of_columns), std::move(columns));
+  return std::make_shared<ConservativeOperator>(std::move(rows), transpose);
+}
+
 }  // namespace
 
 LocalDomain deal(const Scheme& scheme, const ProcessGrid& ranks,
@@ -131,6 +156,9 @@ std::shared_ptr<DiscreteOperator> assemble(const Scheme& scheme, const LocalDoma
                                            OperatorOutline outline) {
   return in_step(domain.distribution.process_grid().communicator(),
                  [&]() -> std::shared_ptr<DiscreteOperator> {
+                   if (scheme.transports()) {
+                     return conservative_operator(scheme, domain, std::move(outline));
+                   }
                    if (outline.separable) {
                      return std::make_shared<SeparableOperator>(domain.distribution,
                                                                 std::move(outline));
@@ -141,7 +169,7 @@ std::shared_ptr<DiscreteOperator> assemble(const Scheme& scheme, const LocalDoma
 
 bool refill(const Scheme& scheme, const LocalDomain& domain, const OperatorOutline& outline,
             DiscreteOperator& matrix) {
-  if (outline.symmetric != matrix.outline().symmetric) return false;
+  if (outline.symmetric != matrix.outline().symmetric || scheme.transports()) return false;
   if (SeparableOperator* const separable = dynamic_cast<SeparableOperator*>(&matrix)) {
     if (outline.separable) separable->update(outline);
     return outline.separable.has_value();

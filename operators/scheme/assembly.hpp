@@ -20,12 +20,12 @@ LocalDomain deal(const Scheme& scheme, const ProcessGrid& ranks,
                  const std::optional<Indices>& local_points);
 
 /// Collective. A SeparableOperator if the outline has that form, and otherwise a StencilOperator,
-/// or a SparseOperator if many links are 0.
+/// or a SparseOperator if many links are 0. A ConservativeOperator holds one of the first two.
 std::shared_ptr<DiscreteOperator> assemble(const Scheme& scheme, const LocalDomain& domain,
                                            OperatorOutline outline);
 
 /// Collective; belongs in the work of `in_step`. The same in the storage of `matrix`. Returns
-/// false, and does nothing, if that is of another kind.
+/// false, and does nothing, if that is of another kind, or conservative.
 bool refill(const Scheme& scheme, const LocalDomain& domain, const OperatorOutline& outline,
             DiscreteOperator& matrix);
 

@@ -49,7 +49,7 @@ std::vector<Body> bodies_of(const std::vector<Region>& regions, const Mesh& mesh
   return bodies;
 }
 
-void BodyMap::add_links(const Box& box, const PlacedView& row_sums) const {
+void BodyMap::add_links(const Box& box, const PlacedView& row_sums, double CutLink::*term) const {
   using Run = std::pair<Index, Index>;
   const auto run_of = [](const CutLink& link) -> Run { return {link.at.third, link.at.second}; };
   const Run first{box.begin.third, box.begin.second};
@@ -57,7 +57,7 @@ void BodyMap::add_links(const Box& box, const PlacedView& row_sums) const {
   if (box.size() == 0) return;
   for (const CutLink& link : std::span(std::ranges::lower_bound(links, first, {}, run_of),
                                        std::ranges::upper_bound(links, last, {}, run_of))) {
-    if (contains(box, link.at)) row_sums[link.at] += link.link;
+    if (contains(box, link.at)) row_sums[link.at] += link.*term;
   }
 }
 

@@ -35,7 +35,8 @@ struct CutLink {
   Label body = 0;
   double share = 1;    ///< of the link's length, from the unknown to the surface
   double link = 0;     ///< the row of the unknown has the term link (u - value)
-  double weight = 0;   ///< and the flux from the body is weight (value - u)
+  double weight = 0;   ///< and the flux from the body is weight (value - u), or in the
+                       ///< conservative form link value - weight u
   double row_sum = 0;  ///< of the unknown, without any cut link
 
   Indices beyond() const { return moved(at, toward.axis, toward.end == End::min ? -1 : 1); }
@@ -49,8 +50,8 @@ struct BodyMap {
   /// Over all ranks: the inactive points that are no unknowns, less the unknowns that have a value.
   Index inactive_beyond_empty_rows = 0;
 
-  /// Adds each link of the unknowns in `box` to the sum of its row.
-  void add_links(const Box& box, const PlacedView& row_sums) const;
+  /// Adds this term of each link of the unknowns in `box` to the sum of its row.
+  void add_links(const Box& box, const PlacedView& row_sums, double CutLink::*term) const;
 
   /// Whether the face between `at` and the point before it touches a body.
   bool cuts(Axis axis, const Indices& at) const {

@@ -119,6 +119,9 @@ Faces::Faces(const Scheme& scheme, Axis axis, const Box& points, Strictness stri
                                              : faces_of(points, axis),
         windows != nullptr ? &windows->velocity[static_cast<std::size_t>(axis)] : nullptr);
   }
+  if (const std::optional<Quantity>& in_cells = scheme.cell_velocity[axis]) {
+    cell_velocity_ = in_cells->sample(neighbourhood(scheme.mesh, points, axis));
+  }
   for (const End end : both_ends) {
     const Side side{axis, end};
     const Box layer = intersection(points, layer_of(points, axis, scheme.outermost(side)));
@@ -215,21 +218,6 @@ double Faces::conductivity_at_side(End end, const Indices& at, double of_cell) c
   return samples[at] >= 0 && std::isfinite(samples[at]) ? samples[at] : of_cell;
 }
 
-double Faces::velocity(const Indices& face) const {
-  if (!velocity_) return 0;
-  const Quantity& quantity = scheme_.velocity[axis_];
-  const auto sampled = [&](const Indices& at) -> double {
-    return finite(quantity, *velocity_, at);
-  };
-  if (quantity.values().array() == nullptr) return sampled(face);
-  // An array is given on the points: interpolate, or at a side take the one point there is.
-  const double back = scheme_.mesh[axis_].reach(face[axis_], End::min);
-  const double forth = scheme_.mesh[axis_].reach(face[axis_], End::max);
-  const double v_back = sampled(moved(face, axis_, back > 0 ? -1 : 0));
-  const double v_forth = sampled(moved(face, axis_, forth > 0 ? 0 : -1));
-  return v_back + (v_forth - v_back) * back / (back + forth);
-}
-
 Couplings Faces::before(const Indices& at) const {
   const double k = conductivity(at);
   if (k == 0) return {};
@@ -240,6 +228,11 @@ Couplings Faces::before(const Indices& at) const {
   return {.lower = -conductance * bernoulli(-peclet), .upper = -conductance * bernoulli(peclet)};
 }
 
+Couplings Faces::before(const Indices& at, Entries entries) const {
+  const Couplings face = before(at);
+  return entries == Entries::rows ? face : Couplings{face.upper, face.lower};
+}
+
 // The whole of the shorter link lies in the medium of its unknown.
 void Faces::weigh(CutLink& link, std::optional<double> k) const {
   const bool is_forward = link.toward.end == End::max;
@@ -247,7 +240,8 @@ void Faces::weigh(CutLink& link, std::optional<double> k) const {
   if (!k || !is_allowed(*k)) k = uncut_conductivity(face, is_forward ? End::min : End::max);
   const double distance = link.share * scheme_.mesh.distance(axis_, face);
   const double conductance = *k * scheme_.mesh.area(axis_, face) / distance;
-  const double outward = *k == 0 ? 0 : (is_forward ? 1 : -1) * velocity(face) * distance / *k;
+  const double outward =
+      *k == 0 ? 0 : (is_forward ? 1 : -1) * sampled_velocity(face) * distance / *k;
   link.link = conductance * bernoulli(outward);
   link.weight = conductance * bernoulli(-outward);
 }
@@ -255,7 +249,7 @@ void Faces::weigh(CutLink& link, std::optional<double> k) const {
 // Across the distance d from the point to the side (0 in the vertex layout) the fitted profile has
 // u_side - u = (k_side / k) du/dn d / B(-Pe). With a u_side + b du/dn = value, that gives
 // k_side du/dn = k B(-Pe) q, where q = (value - a u) / (b (k / k_side) B(-Pe) + a d). The row gets
-// k A B(Pe) q.
+// k A B(Pe) q. In the conservative form that and -v . n A u are the flux.
 Faces::SideFace Faces::side_face(End end, const Indices& at) const {
   if (scheme_.is_in_body(at)) return {};
   const SideCondition& condition = scheme_.sides[{axis_, end}];
@@ -265,16 +259,18 @@ Faces::SideFace Faces::side_face(End end, const Indices& at) const {
   const bool on_side = distance == 0;
   const Patch& kinds = is_flux_[slot(end)];
   const bool is_flux = kinds.box().size() > 0 ? kinds[at] != 0 : condition.kind == SideKind::flux;
-  if (is_flux && on_side) return {{0, area}};
+  if (is_flux && (on_side || scheme_.transports())) return {{0, area}};
 
   // A formula may vanish on the side itself, as k = x does at x = 0.
   const bool vanishes = on_side && scheme_.conductivity[axis_].values().function() != nullptr &&
                         (*conductivity_)[face] == 0;
   const double k = vanishes ? 0 : conductivity(face);
   if (k == 0 && !on_side) return {{0, is_flux ? area : 0}};
-  const double outward = on_side ? 0 : (end == End::min ? -1 : 1) * velocity(face) * distance / k;
   const double a = finite(condition.a, a_[slot(end)], at);
   const double b = is_flux ? k : finite(condition.b, b_[slot(end)], at);
+  const bool is_crossed = !on_side || (scheme_.transports() && (k > 0 || vanishes));
+  const double speed = is_crossed ? outward_velocity(end, at, b == 0) : 0;
+  const double outward = on_side ? 0 : speed * distance / k;
   const double diffusive = std::max(bernoulli(-outward), least_bernoulli);
   const double steepening = on_side || is_flux || b == 0 ? 1 : k / conductivity_at_side(end, at, k);
   const double denominator = b * steepening * diffusive + a * distance;
@@ -284,12 +280,17 @@ Faces::SideFace Faces::side_face(End end, const Indices& at) const {
                    : "b + a * (half a cell) must not be 0");
   }
   const double gain = k * area / denominator;
-  return {{a * gain, gain}, diffusive, bernoulli(outward)};
+  return {{a * gain, gain},
+          diffusive,
+          bernoulli(outward),
+          speed * area * (b * steepening * diffusive / denominator)};
 }
 
 SideTerm Faces::inflow(End end, const Indices& at) const {
   const SideFace face = side_face(end, at);
-  return {face.unfitted.leak * face.diffusive, face.unfitted.gain * face.diffusive};
+  const double leak = face.unfitted.leak * face.diffusive;
+  if (scheme_.transports()) return {leak + face.carried, face.unfitted.gain * face.total};
+  return {leak, face.unfitted.gain * face.diffusive};
 }
 
 double Faces::flux_weight(End end, const Indices& at) const {
@@ -308,12 +309,19 @@ SideTerm Faces::side_term(End end, const Indices& at) const {
   return {face.unfitted.leak * face.total, face.unfitted.gain * face.total};
 }
 
-Couplings Faces::row(const Indices& at) const {
+double Faces::side_coupling(End end, const Indices& at, Entries entries) const {
+  const bool is_column =
+      entries == Entries::columns && scheme_.sides[{axis_, end}].kind != SideKind::none;
+  return is_column ? -flux_weight(end, at) : -side_term(end, at).leak;
+}
+
+Couplings Faces::row(const Indices& at, Entries entries) const {
   const auto at_side = [&](End end) -> bool {
     return !scheme_.mesh[axis_].periodic && at[axis_] == scheme_.outermost_unknown({axis_, end});
   };
-  return {at_side(End::min) ? -side_term(End::min, at).leak : before(at).lower,
-          at_side(End::max) ? -side_term(End::max, at).leak : before(moved(at, axis_, 1)).upper};
+  return {at_side(End::min) ? side_coupling(End::min, at, entries) : before(at, entries).lower,
+          at_side(End::max) ? side_coupling(End::max, at, entries)
+                            : before(moved(at, axis_, 1), entries).upper};
 }
 
 // The couplings of the faces between two unknowns, if they need no more than a harmonic mean.
@@ -349,7 +357,8 @@ bool Faces::fill_links(const Box& faces, const PlacedView& links) const {
   return is_sound;
 }
 
-void Faces::fill_rows(const Box& points, const PlacedView& lower, const PlacedView& upper) const {
+void Faces::fill_rows(const Box& points, const PlacedView& lower, const PlacedView& upper,
+                      Entries entries) const {
   const bool periodic = scheme_.mesh[axis_].periodic;
   const Box between =
       periodic ? faces_of(scheme_.unknowns, axis_)
@@ -362,7 +371,7 @@ void Faces::fill_rows(const Box& points, const PlacedView& lower, const PlacedVi
   if (is_plain && scheme_.has_velocity()) links = Patch(inner);
   if (!is_plain || !fill_links(inner, scheme_.has_velocity() ? links.view() : lower)) {
     for_each_index(inner, [&](const Indices& at) {
-      const Couplings face = before(at);
+      const Couplings face = before(at, entries);
       if (at[axis_] < points.end(axis_)) lower[at] = face.lower;
       if (at[axis_] > points.begin[axis_]) upper[moved(at, axis_, -1)] = face.upper;
     });
@@ -374,7 +383,7 @@ void Faces::fill_rows(const Box& points, const PlacedView& lower, const PlacedVi
   for (const End end : both_ends) {
     const Box next = layer_of(points, axis_, scheme_.outermost_unknown({axis_, end}));
     for_each_index(periodic ? Box{} : intersection(points, next), [&](const Indices& at) {
-      (end == End::min ? lower : upper)[at] = -side_term(end, at).leak;
+      (end == End::min ? lower : upper)[at] = side_coupling(end, at, entries);
     });
   }
 }

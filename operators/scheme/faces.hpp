@@ -3,7 +3,8 @@
 // A face of area A joins two points at distance d. With its conductivity k, the conductance is
 // G = k A / d, and with its velocity v, exponential fitting (Scharfetter-Gummel) gives a point the
 // term -G B(Pe) (u' - u), where u' is the value across the face, Pe = v d / k is counted toward
-// u', and B(x) = x / (exp(x) - 1).
+// u', and B(x) = x / (exp(x) - 1). The conservative form adds v A u, with which the term is what
+// leaves through the face: G B(-Pe) u - G B(Pe) u'.
 #pragma once
 
 #include <linewise/operators/sampling/window.hpp>
@@ -16,6 +17,9 @@ struct Couplings {
   double lower = 0;  ///< of the point before, in the row of the point after
   double upper = 0;  ///< of the point after, in the row of the point before
 };
+
+/// Which entries of the matrix are meant. The columns are those of the conservative form.
+enum class Entries { rows, columns };
 
 /// What a side adds to the row of the unknown u next to it: leak * u - gain * value, where `value`
 /// is the datum of the condition or, on a fixed side, the value of u there.
@@ -50,8 +54,8 @@ class Faces {
   /// For the unknown `at`, the outermost toward `end`.
   SideTerm side_term(End end, const Indices& at) const;
 
-  /// The integral of k du/dn over the side face of the point `at`, as gain * value - leak * u.
-  /// The side must not be fixed.
+  /// The flux through the side face of the point `at`, as gain * value - leak * u. The side must
+  /// not be fixed.
   SideTerm inflow(End end, const Indices& at) const;
 
   /// By how much the flux through the side falls as the unknown `at`, the outermost, rises.
@@ -61,19 +65,23 @@ class Faces {
   void weigh(CutLink& link, std::optional<double> k) const;
 
   /// The coefficients of the row of the unknown `at`, as a DiscreteOperator has them.
-  Couplings row(const Indices& at) const;
+  Couplings row(const Indices& at, Entries entries = Entries::rows) const;
 
   /// The same for all the unknowns of a box, with each face computed once. The views are those
   /// of a Stencil, which is `symmetric` unless the scheme has a velocity.
-  void fill_rows(const Box& points, const PlacedView& lower, const PlacedView& upper) const;
+  void fill_rows(const Box& points, const PlacedView& lower, const PlacedView& upper,
+                 Entries entries) const;
 
  private:
   struct SideFace {
     SideTerm unfitted;
     double diffusive = 1;  // B(-Pe)
     double total = 1;      // B(Pe)
+    double carried = 0;    // v . n A du_side/du
   };
 
+  Couplings before(const Indices& at, Entries entries) const;
+  double side_coupling(End end, const Indices& at, Entries entries) const;
   bool fill_links(const Box& faces, const PlacedView& links) const;
   SideFace side_face(End end, const Indices& at) const;
   double refuse(const Quantity& quantity, double value, const Indices& at,
@@ -86,7 +94,10 @@ class Faces {
   double conductivity_between(const Indices& face, std::optional<End> only) const;
   double conductivity_at_side(End end, const Indices& at, double of_cell) const;
   double area_mean_conductivity(const Indices& face, std::optional<End> only) const;
+  double sampled_velocity(const Indices& face) const;
+  double cell_velocity(const Indices& at) const;
   double velocity(const Indices& face) const;
+  double outward_velocity(End end, const Indices& at, bool is_held) const;
 
   const Scheme& scheme_;
   Axis axis_;
@@ -94,6 +105,7 @@ class Faces {
   Strictness strictness_;
   std::shared_ptr<const Patch> conductivity_;
   std::shared_ptr<const Patch> velocity_;  // null if it is 0
+  Patch cell_velocity_;                    // empty unless the scheme has one
   std::array<Patch, 2> a_;                 // by End
   std::array<Patch, 2> b_;
   std::array<Patch, 2> is_flux_;            // empty unless patches mix kinds

@@ -2,8 +2,7 @@
 // they are copied, and the ranks exchange the layers.
 #pragma once
 
-#include <linewise/framework/grid/halo.hpp>
-#include <linewise/operators/scheme/assembly.hpp>
+#include <linewise/operators/scheme/rim.hpp>
 
 #include <map>
 #include <string>
@@ -34,14 +33,9 @@ class OwnBlocks {
     std::optional<ConstPlacedView> given = {};
   };
 
-  void exchange(FieldView padded);
-
   const Mesh& mesh_;
   const LocalDomain& domain_;
-  Distribution points_;  // a cell is kept with the point before it
-  PerAxis<Neighbours> neighbours_;
-  Box padded_;
-  std::vector<double> mailbox_;
+  Rim rim_;  // a cell is kept with the point before it
   std::map<std::string, Copy> copies_;
 };
 

@@ -65,6 +65,7 @@ SchemeCoefficients Scheme::coefficients_of(const Equation& equation,
   const Coefficients given = given_by(equation, operators);
   const AxisOrder& order = mesh.order();
   SchemeCoefficients found;
+  found.form = equation.form;
   found.reaction = {given.reaction, "equation.reaction", mesh.point_sites()};
   const Values* const scalar = std::get_if<Values>(&given.conductivity);
   for (const Axis axis : axes_of(mesh.grid().dimensions())) {
@@ -91,6 +92,10 @@ SchemeCoefficients Scheme::coefficients_of(const Equation& equation,
     }
     found.velocity[axis] = {v, "equation.velocity" + component,
                             v.array() == nullptr ? mesh.face_sites(axis) : mesh.point_sites()};
+    if (equation.form == Form::conservative && !mesh.has_vertices() && !on_faces &&
+        k.constant() == nullptr && v.constant() == nullptr) {
+      found.cell_velocity[axis].emplace(v, "equation.velocity" + component, mesh.point_sites());
+    }
   }
   return found;
 }

@@ -24,7 +24,10 @@ struct SchemeCoefficients {
   PerSide<std::optional<Quantity>> side_conductivity;
   /// On the faces, but on the points for an array.
   PerAxis<Quantity> velocity;
+  /// On the points too, where the conservative form weighs it by the conductivities of two cells.
+  PerAxis<std::optional<Quantity>> cell_velocity;
   Quantity reaction;
+  Form form = Form::advective;
 };
 
 /// Boxes and indices in this folder count points, so the first unknown may have index 1.
@@ -46,6 +49,8 @@ struct Scheme : SchemeCoefficients {
   bool has_velocity() const {
     return !(velocity.first.is(0) && velocity.second.is(0) && velocity.third.is(0));
   }
+  /// Whether the operator differs from that of the advective form.
+  bool transports() const { return form == Form::conservative && has_velocity(); }
 
   /// The index, along its axis, of the points nearest to a side.
   Index outermost(Side side) const {

@@ -44,6 +44,11 @@ class Shares {
   Side side_;
 };
 
+// In the conservative form, what the velocity lets in while u has the value of the side.
+double carried(const Scheme& scheme, double weight, double value, double given) {
+  return scheme.transports() ? std::fma(-weight, value, given) : 0;
+}
+
 // The inflow through the points of `box` on a side that is not fixed, each times `share`.
 template <class Weight>
 long double given_inflow(const Solution& solution, Side side, const Box& box, Weight share) {
@@ -60,8 +65,9 @@ long double given_inflow(const Solution& solution, Side side, const Box& box, We
     const SideTerm term = faces.inflow(side.end, at);
     const double given = term.gain * solution.right_hand_side.datum(side)[at];
     const bool has_value = contains(values.box(), at) && values[at] != 0;
-    const double inflow =
-        has_value ? term.leak * solution.drop(side, at) : given - term.leak * u[at];
+    const double inflow = has_value ? term.leak * solution.drop(side, at) +
+                                          carried(scheme, term.leak, values[at], given)
+                                    : given - term.leak * u[at];
     if (std::isfinite(inflow)) sum += share(at) * inflow;
   });
   return sum;
@@ -77,12 +83,15 @@ long double flow_to_unknowns(const Solution& solution, Side side) {
     // An inactive unknown has no value, and no weight.
     const double weight = faces.flux_weight(side.end, at);
     if (weight != 0) sum += weight * solution.drop(side, at);
+    sum += carried(solution.scheme, weight, values[at],
+                   faces.side_term(side.end, at).gain * values[at]);
   });
   return sum;
 }
 
 // The terms of u on `points` in the couplings along `axis` of the rows of the side, but for those
-// with unknowns. They add up to 0 for a constant, so `level` may be taken from u.
+// with unknowns. They add up to 0 for a constant, so `level` may be taken from u; but not in the
+// conservative form, where a row loses just what the other gains.
 long double coupling_terms(const Solution& solution, const Shares& shares, Axis axis,
                            const Box& points, double level) {
   const Mesh& mesh = solution.scheme.mesh;
@@ -97,8 +106,10 @@ long double coupling_terms(const Solution& solution, const Shares& shares, Axis 
         continue;
       }
       const Couplings face = faces.before(end == End::min ? at : moved(at, axis, 1));
-      const double in_own_row = end == End::min ? face.lower : face.upper;
       const double in_other_row = end == End::min ? face.upper : face.lower;
+      const double in_own_row = solution.scheme.transports() ? in_other_row
+                                : end == End::min            ? face.lower
+                                                             : face.upper;
       const double weight =
           shares.of_term(other, axis) * in_other_row - shares.of_term(at, axis) * in_own_row;
       if (std::isfinite(weight) && weight != 0)
@@ -152,7 +163,8 @@ long double balancing_inflow(const Solution& solution, Side side, double level) 
 
 PerSide<double> boundary_flux(const Solution& solution) {
   MPI_Comm comm = solution.domain.distribution.comm();
-  const PerSide<double> levels = levels_of(solution);
+  const PerSide<double> levels =
+      solution.scheme.transports() ? PerSide<double>{} : levels_of(solution);
   PerSide<long double> local;
   collectively(comm, [&] {
     for_each_side([&](Side side) {

@@ -83,9 +83,11 @@ ErrorNorms error_norms(const Solution& solution, const Values& reference,
                        const DiscreteOperator& matrix) {
   MPI_Comm comm = matrix.distribution().comm();
   const bool has_parts = matrix.parts() != nullptr;
+  const bool has_free_level =
+      matrix.properties().floating_parts > 0 && !matrix.outline().conservative;
   Solution compared = solution;
   Field unknowns;
-  if (has_parts && matrix.properties().floating_parts > 0) {
+  if (has_parts && has_free_level) {
     unknowns = levelled(solution, reference, matrix);
     compared.u = unknowns.view();
   }
@@ -101,7 +103,7 @@ ErrorNorms error_norms(const Solution& solution, const Values& reference,
     return {sums[0], sums[1], sums[2], moments.max};
   };
   Moments moments = measure(0);
-  if (matrix.properties().singular && !has_parts)
+  if (has_free_level && !has_parts)
     moments = measure(static_cast<double>(moments.first / moments.volume));
   const double l2 = static_cast<double>(std::sqrt(moments.second / moments.volume));
   return {.max = std::isnan(l2) ? l2 : moments.max, .l2 = l2};

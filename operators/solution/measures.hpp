@@ -28,11 +28,12 @@ struct Solution {
 };
 
 /// Collective. Over the points that are not inactive and lie in no region. On each floating part,
-/// the mean of the difference is taken from it first.
+/// the mean of the difference is taken from it first, unless the part keeps an integral.
 ErrorNorms error_norms(const Solution& solution, const Values& reference,
                        const DiscreteOperator& matrix);
 
-/// Collective. The fluxes balance the source and the reaction to round-off, if nothing convects.
+/// Collective. The fluxes balance the source and the reaction to round-off, unless the advective
+/// form has a velocity.
 PerSide<double> boundary_flux(const Solution& solution);
 
 /// This rank's share of what enters through the points of a side that patches fix, which are the

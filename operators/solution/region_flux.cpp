@@ -15,6 +15,7 @@ std::vector<long double> flows_to_unknowns(const Solution& solution) {
     // An inactive unknown has no value, and no weight.
     if (hold.weight != 0)
       flows[hold.body] += hold.weight * drop_to(hold, {solution.u, solution.low});
+    if (solution.scheme.transports()) flows[hold.body] += (hold.link - hold.weight) * hold.value;
   }
   return flows;
 }

@@ -160,7 +160,8 @@ void RightHandSide::sum_flows() {
     const SideData& data = sides_[side];
     given_flow_[side] = 0;
     for_each_index(data.is_zero ? Box{} : data.gain.box(), [&](const Indices& at) {
-      if (data.value[at] == 0 && !inactive_(at)) given_flow_[side] += std::abs(side_term(side, at));
+      const bool is_given = data.value[at] == 0 || scheme_.transports();
+      if (is_given && !inactive_(at)) given_flow_[side] += std::abs(side_term(side, at));
     });
     for_each_index(data.source.box(), [&](const Indices& at) {
       if (scheme_.is_in_body(at)) return;

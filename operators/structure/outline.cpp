@@ -1,3 +1,4 @@
+#include <linewise/operators/structure/divergence.hpp>
 #include <linewise/operators/structure/outline.hpp>
 #include <linewise/operators/structure/survey.hpp>
 
@@ -257,7 +258,9 @@ bool is_extruded(const Scheme& scheme, const RowSurvey& survey, const FittedTerm
 }  // namespace
 
 OperatorOutline find_outline(MPI_Comm comm, const Scheme& scheme, Index max_rows) {
-  OperatorOutline outline{.lattice = scheme.lattice(), .symmetric = !scheme.has_velocity()};
+  OperatorOutline outline{.lattice = scheme.lattice(),
+                          .symmetric = !scheme.has_velocity(),
+                          .conservative = scheme.form == Form::conservative};
   for (const Axis axis : all_axes) {
     outline.axis_names[axis] = scheme.mesh.name(axis);
     for (Index p = scheme.unknowns.begin[axis]; p < scheme.unknowns.end(axis); ++p) {
@@ -290,8 +293,12 @@ OperatorOutline find_outline(MPI_Comm comm, const Scheme& scheme, Index max_rows
     return outline;
   }
   outline.why_not_separable = why_not_separable(scheme, survey, form);
+  if (outline.why_not_separable.empty() && scheme.transports() &&
+      !add_divergence(scheme, survey, form)) {
+    outline.why_not_separable = "what the velocity carries through a side varies along it";
+  }
   if (outline.why_not_separable.empty()) outline.separable = std::move(form);
-  if (scheme.dimensions() == 3 &&
+  if (scheme.dimensions() == 3 && !scheme.transports() &&
       is_extruded(scheme, survey, fitted.third, outline.separable.has_value()) &&
       (outline.separable || is_linked(scheme, survey))) {
     outline.extrusion = fitted.third.term.matrix;

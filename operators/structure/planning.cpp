@@ -21,8 +21,10 @@ double bytes_for(const Scheme& scheme, const OperatorOutline& outline, const Met
                  double active_share = 1) {
   const int links = (outline.symmetric ? 1 : 2) * outline.lattice.dimensions;
   const int coefficients = outline.separable ? 0 : links + (scheme.reaction.is(0) ? 0 : 1);
-  const int vectors = 1;  // a defect, or a shifted f
-  const double rest = sizeof(double) * (coefficients + vectors) + method.bytes_per_unknown;
+  const int vectors = 1;                                         // a defect, or a shifted f
+  const int of_transport = scheme.transports() ? links + 3 : 0;  // the transpose, and 2 vectors
+  const double rest =
+      sizeof(double) * (coefficients + vectors + of_transport) + method.bytes_per_unknown;
   return static_cast<double>(product(outline.lattice.count)) *
          (2 * sizeof(double) + active_share * rest);
 }

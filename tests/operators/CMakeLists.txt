@@ -7,6 +7,8 @@ linewise_add_gtest(NAME media RANKS 6 LIBRARIES linewise::operators linewise_tes
   SOURCES problems.cpp exact_solution.cpp media.cpp media_accuracy_test.cpp media_test.cpp)
 linewise_add_gtest(NAME regions RANKS 6 LIBRARIES linewise::operators linewise_test_allocations
   SOURCES problems.cpp media.cpp regions_test.cpp)
+linewise_add_gtest(NAME transport RANKS 4 LIBRARIES linewise::operators linewise_test_allocations
+  SOURCES problems.cpp transport_test.cpp)
 # The exact solutions are dense eliminations.
 set_source_files_properties(exact_solution.cpp PROPERTIES COMPILE_OPTIONS -O2)
 add_subdirectory(step)

@@ -60,6 +60,7 @@ struct Outcome {
   Forecast plan;
   Result result = {};
   bool singular = false;
+  bool keeps_integral = false;
   std::string remark = {};  ///< the method's own
   std::optional<ErrorNorms> error = {};
   std::vector<NamedFlux> boundary_flux = {};

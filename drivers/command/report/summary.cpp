@@ -98,13 +98,13 @@ std::string matrix_in_words(const LineDiagnostics& lines) {
                      lines.pivoted ? ", solved with pivoting" : "");
 }
 
-std::string parts_lines(const Result& result) {
+std::string parts_lines(const Result& result, std::string_view level) {
   std::string text = line("medium", counted(result.inactive_points, "inactive point") + ", " +
                                         counted(result.floating_parts, "floating part"));
   if (result.floating_parts == 0) return text;
-  return text + line("source shift",
-                     fmt::format("{:.5e} at most; each floating part has its own, and mean 0",
-                                 result.source_shift));
+  return text +
+         line("source shift", fmt::format("{:.5e} at most; each floating part has its own, and {}",
+                                          result.source_shift, level));
 }
 
 std::string accuracy_lines(const Deck& deck, const Outcome& outcome) {
@@ -120,12 +120,13 @@ std::string accuracy_lines(const Deck& deck, const Outcome& outcome) {
     text +=
         line("error", fmt::format("{:.5e} max, {:.5e} l2", outcome.error->max, outcome.error->l2));
   }
+  const std::string_view level = outcome.keeps_integral ? "the integral of its guess" : "mean 0";
   if (result.inactive_points > 0 || result.floating_parts > (outcome.singular ? 1 : 0)) {
-    text += parts_lines(result);
+    text += parts_lines(result, level);
   } else if (outcome.singular) {
-    text += line("source shift",
-                 fmt::format("{:.5e}; the problem is singular, and the solution has mean 0",
-                             result.source_shift));
+    text +=
+        line("source shift", fmt::format("{:.5e}; the problem is singular, and the solution has {}",
+                                         result.source_shift, level));
   }
   return text + flux_line("flux in", outcome.boundary_flux) +
          flux_line("from regions", outcome.region_flux);

@@ -112,6 +112,7 @@ void describe_method(const LinearSolver& linear, const EllipticDeck& deck, Outco
   outcome.plan.process_grid = deck.process_grid.value_or(outcome.plan.process_grid);
   outcome.remark = linear.method()->remark();
   outcome.singular = matrix.properties().singular;
+  outcome.keeps_integral = matrix.outline().conservative;
 }
 
 void describe(const EllipticSolver& solver, const EllipticDeck& deck, Outcome& outcome) {

@@ -24,6 +24,7 @@ std::optional<Entry> entry_for(const Entry& section, const Grid& grid, Side side
 
 Condition read_condition(const Entry& side, ValueReader& reader) {
   if (is_periodic(side)) return Periodic{};
+  if (side.is(Kind::scalar) && side.name() == "outflow") return Outflow{};
   std::vector<Entry> given = side.entries();
   std::erase_if(given, [](const Entry& entry) { return entry.key() == "where"; });
   if (given.empty() && side.find("where")) {

@@ -21,7 +21,7 @@ void require_plain_conduction(const Entry& deck, const Problem& problem) {
          "u is 1 and 0 on the sides of each axis, and nothing crosses the others");
   refuse(deck, "reference", "it has a solution for each axis");
   refuse(deck.find("solver"), "initial_guess", "it has a solution for each axis");
-  for (const std::string_view key : {"source", "reaction", "velocity"}) {
+  for (const std::string_view key : {"source", "reaction", "velocity", "form"}) {
     refuse(deck.find("equation"), key, "the flow is by conduction alone");
   }
   for (const Region& region : problem.regions) {

@@ -30,10 +30,17 @@ Conductivity read_conductivity(const Entry& entry, const Names& axes, ValueReade
   return reader.values(entry, Wanted::on_cells);
 }
 
+Form read_form(const Entry& entry) {
+  if (entry.name() == "conservative") return Form::conservative;
+  if (entry.name() != "advective") entry.fail_kind();
+  return Form::advective;
+}
+
 Equation read_equation(const Entry& section, const Names& axes, ValueReader& reader) {
   Equation equation;
   for (const Entry& entry : section.entries()) {
     if (entry.key() == "operator") equation.operator_name = entry.name();
+    if (entry.key() == "form") equation.form = read_form(entry);
     if (entry.key() == "source") equation.source = reader.values(entry);
     if (entry.key() == "conductivity")
       equation.conductivity = read_conductivity(entry, axes, reader);

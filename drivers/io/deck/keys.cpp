@@ -36,6 +36,7 @@ constexpr std::array keys = std::to_array<Key>({
     {"equation.conductivity", "k: one value, or one for each axis"},
     {"equation.reaction", "the coefficient c"},
     {"equation.velocity", "a value for each axis, such as {x: 1, y: 0}"},
+    {"equation.form", "advective or conservative", "advective"},
 
     {"regions", "regions by name, such as {core: {where: x < 0.1, dirichlet: 1}}"},
     {"regions.NAME", "a place and a condition, such as {where: x < 0.1, dirichlet: 1}"},

@@ -1,3 +1,4 @@
+#include <linewise/framework/discrete/conservative_operator.hpp>
 #include <linewise/framework/multigrid/cycles/band_solver.hpp>
 #include <linewise/framework/multigrid/cycles/cycle.hpp>
 #include <linewise/framework/multigrid/cycles/semicoarsening.hpp>
@@ -31,10 +32,13 @@ struct Coarsened {
 
 // Sets up a cycle from its finest level down. What a plane gets does not depend on the other planes
 // of its batch. Every call is collective on the level that it is given.
+//
+// The weights rest on dominant rows. So an operator that goes `by_columns` gets the levels of its
+// transpose, transposed: then it is R that sums to 1, and no level loses what the next one gains.
 class CycleBuilder {
  public:
-  CycleBuilder(PlaneLevels& planes, LevelUse& use, Role role, int dimensions)
-      : planes_(planes), use_(use), role_(role), is_2d_(dimensions == 2) {}
+  CycleBuilder(PlaneLevels& planes, LevelUse& use, Role role, int dimensions, bool by_columns)
+      : planes_(planes), use_(use), role_(role), is_2d_(dimensions == 2), by_columns_(by_columns) {}
 
   std::shared_ptr<LevelSolver> build(LevelOperator finest) const {
     return in_step(finest.grid().ranks.all, [&] { return level_solver(std::move(finest), 0); });
@@ -68,6 +72,7 @@ class CycleBuilder {
                                                 std::size_t depth) const;
   Coarsened coarsen(const LevelOperator& matrix, ZebraSmoother& zebra,
                     const ZebraLineSmoother* lines, std::size_t depth) const;
+  Coarsened coarsen_transpose(const LevelOperator& matrix, bool by_lines, std::size_t depth) const;
   CoarseLevel coarse_level(std::optional<LevelOperator> product, bool may_lump,
                            std::size_t depth) const;
 
@@ -75,6 +80,7 @@ class CycleBuilder {
   LevelUse& use_;
   Role role_;
   bool is_2d_;
+  bool by_columns_;
 };
 
 // The cycle from this level down, or the coarsest solver if the levels end here.
@@ -92,8 +98,9 @@ std::shared_ptr<LevelSolver> CycleBuilder::level_solver(LevelOperator given,
   // Exact line solves allow savings that no other smoother does.
   ZebraLineSmoother* const lines = dynamic_cast<ZebraLineSmoother*>(smoother.get());
 
-  Coarsened next =
-      has_one_slab ? Coarsened{.is_needed = false} : coarsen(*matrix, *zebra, lines, depth);
+  Coarsened next = has_one_slab  ? Coarsened{.is_needed = false}
+                   : by_columns_ ? coarsen_transpose(*matrix, lines != nullptr, depth)
+                                 : coarsen(*matrix, *zebra, lines, depth);
   const bool restricts_guess = next.is_needed && (gets_guess(depth) || sweeps() > 1);
   if (lines != nullptr && !restricts_guess) lines->drop_line_couplings();
   matrix->keep_only(StencilPart::all);
@@ -129,7 +136,8 @@ std::shared_ptr<ZebraSmoother> CycleBuilder::zebra_smoother(
   }
   return std::make_shared<ZebraPlaneSmoother>(
       matrix, planes_.batch_rhs(), [this](LevelOperator batch) {
-        return CycleBuilder(planes_, use_, Role::plane_smoother, 2).build(std::move(batch));
+        return CycleBuilder(planes_, use_, Role::plane_smoother, 2, by_columns_)
+            .build(std::move(batch));
       });
 }
 
@@ -154,6 +162,20 @@ Coarsened CycleBuilder::coarsen(const LevelOperator& matrix, ZebraSmoother& zebr
   return next;
 }
 
+// The product is still that of the transpose.
+Coarsened CycleBuilder::coarsen_transpose(const LevelOperator& matrix, bool by_lines,
+                                          std::size_t depth) const {
+  const CycleBuilder by_rows(planes_, use_, role_, is_2d_ ? 2 : 3, false);
+  const std::shared_ptr<LevelOperator> transpose =
+      std::make_shared<LevelOperator>(matrix.transposed());
+  const std::shared_ptr<ZebraSmoother> zebra = by_rows.zebra_smoother(transpose, depth);
+  Coarsened next =
+      by_rows.coarsen(*transpose, *zebra,
+                      by_lines ? dynamic_cast<ZebraLineSmoother*>(zebra.get()) : nullptr, depth);
+  if (next.weights) std::swap(next.weights->from, next.weights->to);
+  return next;
+}
+
 // A rank that has run out of points goes back, and waits to hear how the coarser levels went.
 CoarseLevel CycleBuilder::coarse_level(std::optional<LevelOperator> product, bool may_lump,
                                        std::size_t depth) const {
@@ -164,7 +186,9 @@ CoarseLevel CycleBuilder::coarse_level(std::optional<LevelOperator> product, boo
     }
     if (!product) return {};
     const Index planes = product->grid().block.count.third;
-    CoarseLevel coarse{level_solver(finish_product(std::move(*product), may_lump), depth)};
+    product = finish_product(std::move(*product), may_lump);
+    if (by_columns_) product = product->transposed();
+    CoarseLevel coarse{level_solver(std::move(*product), depth)};
     coarse.visits = visits_twice(depth) && !coarse.solver->is_exact() ? 2 : 1;
     if (is_2d_) {
       planes_.provide_vectors(depth);
@@ -209,7 +233,8 @@ std::unique_ptr<Hierarchy> Semicoarsening::make_hierarchy(const DiscreteOperator
 }
 
 std::shared_ptr<LevelSolver> Semicoarsening::make_cycle(LevelOperator finest, LevelUse& use) {
-  return CycleBuilder(*planes_, use, Role::preconditioner, finest_.lattice.dimensions)
+  return CycleBuilder(*planes_, use, Role::preconditioner, finest_.lattice.dimensions,
+                      goes_by_columns(*planes_->setting().matrix))
       .build(std::move(finest));
 }
 

@@ -73,6 +73,22 @@ LevelOperator LevelOperator::with_axial_couplings() const {
   return axial;
 }
 
+LevelOperator LevelOperator::transposed() const {
+  LevelOperator result(grid_, offsets_, false);
+  result.couplings_[slot({})] = stored({});
+  const Constant ones(grid_, 1);
+  for (const Colour colour : both_colours) {
+    for (const Offset& offset : offsets_) {
+      assign_sum(result.stored(offset).of(colour), link(colour, offset).back);
+    }
+    assign_sum(result.row_sum_.of(colour), at(colour, {}),
+               result.couplings(colour, StencilPart::all, ones));
+  }
+  checkpoint(grid_.comm());
+  result.share_couplings();
+  return result;
+}
+
 void LevelOperator::share_couplings() const {
   for (const Offset& offset : offsets_) {
     if (stored(offset)) exchange(grid_, stored(offset));

@@ -45,6 +45,9 @@ class LevelOperator {
   /// Zeros along the axes, with the row sums of this operator.
   LevelOperator with_axial_couplings() const;
 
+  /// Collective. The transpose of an operator that is not symmetric, and has its diagonal.
+  LevelOperator transposed() const;
+
   /// Collective. Renews the ghosts of the couplings.
   void share_couplings() const;
 

@@ -1,6 +1,14 @@
-#include <linewise/operators/bodies/rim.hpp>
+#include <linewise/operators/scheme/rim.hpp>
 
 namespace linewise::detail {
+
+Box with_rim(Box box, int dimensions) {
+  for (const Axis axis : axes_of(dimensions)) {
+    --box.begin[axis];
+    box.count[axis] += 2;
+  }
+  return box;
+}
 
 Rim::Rim(const Mesh& mesh, const LocalDomain& domain) : ranks_(domain.distribution.process_grid()) {
   Lattice lattice = domain.distribution.lattice();
@@ -8,13 +16,9 @@ Rim::Rim(const Mesh& mesh, const LocalDomain& domain) : ranks_(domain.distributi
   const Box& own = domain.points;
   const Distribution points(ranks_, lattice, own.count);
   if (own.size() == 0) return;
-  padded_ = own;
+  padded_ = with_rim(own, lattice.dimensions);
   for (const Axis axis : axes_of(lattice.dimensions)) {
     neighbours_[axis] = find_neighbours(points.split(axis), lattice.periodic[axis]);
-    --padded_.begin[axis];
-    padded_.count[axis] += 2;
-  }
-  for (const Axis axis : axes_of(lattice.dimensions)) {
     sent_.min[axis] = Patch(layer_of(padded_, axis, own.begin[axis]));
     sent_.max[axis] = Patch(layer_of(padded_, axis, own.end(axis) - 1));
     received_.min[axis] = Patch(layer_of(padded_, axis, own.begin[axis] - 1));
