@@ -18,7 +18,7 @@ linewise_add_layer(linesolvers
   solvers/partition.cpp solvers/thomas.cpp
   solvers/shared/guarded_solver.cpp solvers/shared/once_solver.cpp solvers/shared/partitioned.cpp
   support/buffer.cpp support/communicator.cpp support/communicator_pool.cpp support/error.cpp
-  support/registry.cpp support/row_split.cpp support/separated_parts.cpp support/split_memory.cpp
+  support/registry.cpp support/row_split.cpp support/split_memory.cpp
   table/automatic_solver.cpp table/builtin_line_solvers.cpp)
 
 # What is installed, and so promised. Every other header is private.

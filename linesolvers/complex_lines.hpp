@@ -18,9 +18,9 @@ LineView real_parts(ComplexLineView values);
 /// Their imaginary parts.
 LineView imaginary_parts(ComplexLineView values);
 
-/// Collective. `solver.solve` for complex right-hand sides: it solves for the real parts, and then
-/// for the imaginary ones. `removed_constants` is empty or has a place for each line, which gets
-/// the constant of LineDiagnostics, or 0.
+/// Collective. `solver.solve` for complex right-hand sides: the built-in solvers take both parts in
+/// one pass, and a plug-in solves for one after the other. `removed_constants` is empty or has a
+/// place for each line, which gets the constant of LineDiagnostics, or 0.
 void solve_complex(LineSolver& solver, ComplexLineView values,
                    std::span<std::complex<double>> removed_constants = {});
 

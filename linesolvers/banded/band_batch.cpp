@@ -141,14 +141,14 @@ void pack_matrices(const BandBatch& batch, const Panels& panels, Index panel, Wi
     // Column-major blocks are read in the order in which they lie.
     const bool by_columns = kind.size > 1 && where.outer.stride == kind.parts;
     if (by_columns) std::swap(where.outer, where.inner);
-    double* const first = to.entry(window.begin, offset);
+    double* const first = to.entry(0, offset);
     kernels.pack(band.view.data, where, first);
     if (by_columns) transpose_entries(first, window.rows(), kind, to.lanes);
 
     if (panels.periodic) continue;
     const auto clear = [&](Index begin, Index end) {
       for (Index i = std::max(begin, window.begin); i < std::min(end, window.end); ++i) {
-        std::fill_n(to.entry(i, offset), to.row_stride, 0.0);
+        std::fill_n(to.entry(i - window.begin, offset), to.row_stride, 0.0);
       }
     };
     clear(0, -offset - split.first_row());

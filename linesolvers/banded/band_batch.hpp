@@ -51,6 +51,9 @@ struct Panels {
     return first_line + std::min(panel * lanes + lane, line_count - 1);
   }
 
+  /// The most right-hand sides of a line: a real matrix takes the two parts of a complex one.
+  Index most_rhs() const { return kind.parts == 1 ? 2 : 1; }
+
   bool share_matrix() const { return shape.matrix_count() == 1; }
   Index matrix_lanes() const { return share_matrix() ? 1 : lanes; }
   Index matrix_panels() const { return share_matrix() ? 1 : count(); }
@@ -71,7 +74,7 @@ Panels agree_on_panels(const BandBatch& batch, const RowSplit& split);
 /// Collective. `values` must have the sizes of the batch.
 void agree_on_values(const VectorArray& values, const Panels& panels, const RowSplit& split);
 
-/// Copies some rows of the matrices of a panel into the same rows of `to`. What would multiply a
+/// Copies some rows of the matrices of a panel into the first rows of `to`. What would multiply a
 /// value beyond the end of a line that is not periodic becomes zero.
 void pack_matrices(const BandBatch& batch, const Panels& panels, Index panel, Window window,
                    const RowSplit& split, const BandPanel& to);

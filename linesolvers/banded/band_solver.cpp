@@ -1,9 +1,9 @@
 #include <linewise/linesolvers/banded/band_solver.hpp>
 #include <linewise/linesolvers/batch/validation.hpp>
+#include <linewise/linesolvers/batch/wave.hpp>
 #include <linewise/linesolvers/error.hpp>
 #include <linewise/linesolvers/support/float_mode.hpp>
 #include <linewise/linesolvers/support/in_step.hpp>
-#include <linewise/linesolvers/support/separated_parts.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -11,27 +11,28 @@
 namespace linewise::detail {
 namespace {
 
-// The caller's array, for the panels of a list.
+// The caller's array, for the panels of a list. A packed panel of complex numbers is a real one of
+// twice the lanes too, which is how real matrices take it.
 class CallersValues final : public PanelValues {
  public:
-  CallersValues(const VectorArray& values, const Panels& panels, std::span<const Index> list,
-                LineFaults& faults)
+  CallersValues(const VectorArray& values, Index rhs, const Panels& panels,
+                std::span<const Index> list, LineFaults& faults)
       : values_(values),
+        parts_(static_cast<int>(rhs) * panels.kind.parts),
         panels_(panels),
         list_(list),
         kernels_(band_kernels(panels.kind, panels.lanes)),
         faults_(faults) {}
 
   void read(Index k, Window window, double* to) override {
-    kernels_.pack(values_.view.data, scattered_values(values_, panels_, list_[k], window), to);
+    kernels_.pack(values_.view.data, scattered(k, window), to);
   }
 
   void write(Index k, const VectorPanel& solution) override {
     if (solution.size == 0) return;
-    const Scattered where =
-        scattered_values(values_, panels_, list_[k], {0, values_.view.rows.count});
+    const Scattered where = scattered(k, {0, values_.view.rows.count});
     // The sweeps carry a number that is not finite into the first row.
-    for (Index at = 0; at < panels_.kind.vector_doubles() * panels_.lanes; ++at) {
+    for (Index at = 0; at < where.inner.count * parts_ * panels_.lanes; ++at) {
       if (std::isfinite(solution.data[at])) continue;
       const Index lane = at % panels_.lanes;
       faults_.note(panels_.line(list_[k], lane) - panels_.first_line,
@@ -41,6 +42,12 @@ class CallersValues final : public PanelValues {
   }
 
  private:
+  Scattered scattered(Index k, Window window) const {
+    Scattered where = scattered_values(values_, panels_, list_[k], window);
+    where.parts = parts_;
+    return where;
+  }
+
   bool is_finite(const Scattered& where, Index lane) const {
     for (Index i = 0; i < where.rows.count; ++i) {
       const double* const vector = values_.view.data + where.offsets[lane] + i * where.rows.stride;
@@ -54,6 +61,7 @@ class CallersValues final : public PanelValues {
   }
 
   const VectorArray& values_;
+  int parts_;
   const Panels& panels_;
   std::span<const Index> list_;
   const BandKernels& kernels_;
@@ -71,26 +79,12 @@ void BandSolver::factor(const BandBatch& batch) {
   factored_ = panels;
 }
 
-void BandSolver::solve(const VectorArray& values) {
+void BandSolver::solve_factored(const VectorArray& values, bool is_complex) {
   if (!factored_) throw InputError("", "there is no matrix to solve with; call `factor` first");
   const FloatMode mode(Underflow::gradual);
   agree_on_values(values, *factored_, split_);
   diagnostics_ = {.checked = diagnostics_.checked};
-  solve_panels(values, *factored_);
-}
-
-void BandSolver::solve_complex(VectorArray values) {
-  if (!factored_ || factored_->kind.parts == 2) return solve(values);
-  // The parts of vectors stay where they are.
-  const bool are_numbers = values.inner.count == 1;
-  const SeparatedParts parts(are_numbers ? values.view : LineView{});
-  if (are_numbers) values.view = parts.real();
-  solve(values);
-  if (values.view.data != nullptr) {
-    values.view.data = are_numbers ? parts.imaginary().data : values.view.data + 1;
-  }
-  const FloatMode mode(Underflow::gradual);
-  solve_panels(values, *factored_);
+  solve_panels(values, is_complex ? factored_->most_rhs() : 1, *factored_);
 }
 
 void BandSolver::solve_once(const BandBatch& batch, const VectorArray& values) {
@@ -105,7 +99,7 @@ void BandSolver::solve_once(const BandBatch& batch, const VectorArray& values) {
   for (Panels wave = all; wave.first_line < all.line_count; wave.first_line += length) {
     wave.line_count = std::min(length, all.line_count - wave.first_line);
     factor_panels(batch, wave);
-    solve_panels(values, wave);
+    solve_panels(values, 1, wave);
   }
 }
 
@@ -127,12 +121,16 @@ void BandSolver::factor_panels(const BandBatch& batch, const Panels& panels) {
   checked_.factor(batch, panels, checked_panels_);
 }
 
-void BandSolver::solve_panels(const VectorArray& values, const Panels& panels) {
-  if (!checked_panels_.empty()) checked_.solve(values, diagnostics_);
+// With an `rhs` of 2, the right-hand sides of real matrices are the parts of complex ones.
+void BandSolver::solve_panels(const VectorArray& values, Index rhs, const Panels& panels) {
+  for (Index part = 0; part < rhs && !checked_panels_.empty(); ++part) {
+    checked_.solve({.view = part_of_numbers(values.view, part), .inner = values.inner},
+                   diagnostics_);
+  }
   if (trusted_panels_.empty()) return;
   faults_.clear();
-  CallersValues callers(values, panels, trusted_panels_, faults_);
-  elimination_.solve(trusted_panels_, panels.lanes, callers);
+  CallersValues callers(values, rhs, panels, trusted_panels_, faults_);
+  elimination_.solve(trusted_panels_, rhs * panels.lanes, callers);
   if (const std::optional<Index> line = faults_.first_overflow(split_.communicator())) {
     refuse_overflow(panels.shape, panels.first_line + *line);
   }

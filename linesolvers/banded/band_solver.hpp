@@ -18,15 +18,16 @@ class BandSolver {
   BandSolver& operator=(const BandSolver&) = delete;
 
   void factor(const BandBatch& batch);
-  void solve(const VectorArray& values);
+  void solve(const VectorArray& values) { solve_factored(values, false); }
   /// Each imaginary part of `values` follows its real part, even if the matrices are real.
-  void solve_complex(VectorArray values);
+  void solve_complex(const VectorArray& values) { solve_factored(values, true); }
   void solve_once(const BandBatch& batch, const VectorArray& values);
   BandedDiagnostics diagnostics() const { return diagnostics_; }
 
  private:
   void factor_panels(const BandBatch& batch, const Panels& panels);
-  void solve_panels(const VectorArray& values, const Panels& panels);
+  void solve_factored(const VectorArray& values, bool is_complex);
+  void solve_panels(const VectorArray& values, Index rhs, const Panels& panels);
 
   RowSplit split_;
   PartitionedBands elimination_;

@@ -12,8 +12,13 @@
 namespace linewise::detail {
 namespace {
 
-// The matrices are packed and eliminated in tiles of about this many doubles of each band and line.
-constexpr Index tile_doubles = 128;
+// The matrices are packed and eliminated in tiles that stay in the first cache, with about this
+// many doubles of each band.
+constexpr Index tile_doubles = 1024;
+
+Index tile_height(const Panels& panels) {
+  return std::max<Index>(tile_doubles / (panels.kind.entry_doubles() * panels.matrix_lanes()), 1);
+}
 
 // The backward error of elimination is rounding, times the growth of the rows, times the condition
 // of the pivots, whose inverses we apply. End values carry the rounding errors of all the rows that
@@ -94,38 +99,44 @@ void PartitionedBands::reserve(const Panels& panels) {
   has_neighbours_ = panels.periodic || split_.communicator().size() > 1;
   const RowKind kind = panels.kind;
   band_kernels(kind, panels.lanes);
+  tile_.resize(kind, 1, tile_height(panels), panels.matrix_lanes());
   factors_.resize(kind, panels.matrix_panels(), split_.local_rows(), panels.matrix_lanes());
   reaches_.resize(panels.matrix_panels());
   doubts_.assign(panels.matrix_panels(), 0.0);
-  vectors_.resize(VectorPanel::room_for(kind, split_.local_rows(), panels.lanes));
+  vectors_.resize(
+      VectorPanel::room_for(kind, split_.local_rows(), panels.most_rhs() * panels.lanes));
   if (!has_neighbours_) return;
-  ends_.resize(panels.count() * 2 * kind.end_doubles() * panels.lanes);
+  ends_.resize(panels.most_rhs() * panels.count() * 2 * kind.end_doubles() * panels.lanes);
   tree_.reserve(panels);
 }
 
 void PartitionedBands::factor_rows(const BandBatch& batch, Index panel) {
   const RowKind kind = panels_.kind;
   const Index rows = split_.local_rows();
-  const BandPanel factors = factors_.panel(panel);
-  const Index height = std::max<Index>(tile_doubles / kind.entry_doubles(), 4);
+  const Index height = tile_height(panels_);
+  const BandPanel matrices = tile_.panel(0);
   BandSurvey survey;
-  std::array<const double*, 10 * tile_doubles> room;
+  std::array<const double*, tile_doubles> room;
   for (Index row = 0; row < rows; row += height) {
     const Window tile{row, std::min(row + height, rows)};
-    pack_matrices(batch, panels_, panel, tile, split_, factors);
+    pack_matrices(batch, panels_, panel, tile, split_, matrices);
     const Index next = tile.end < rows ? tile.end : 0;
     const std::span<const double* const> upcoming = list_cache_lines(
         batch, panels_, panel + (next == 0 ? 1 : 0), {next, std::min(next + height, rows)}, room);
-    band_kernels(kind, factors.lanes)
-        .factor(kind.size, factors, tile.begin, tile.end, survey, upcoming);
+    band_kernels(kind, matrices.lanes)
+        .factor(kind.size, matrices, factors_.panel(panel), tile.begin, tile.end, survey, upcoming);
   }
+  judge(panel, survey);
+}
+
+void PartitionedBands::judge(Index panel, const BandSurvey& survey) {
   double multiplier = 0;
-  for (Index lane = 0; lane < factors.lanes; ++lane) {
+  for (Index lane = 0; lane < panels_.matrix_lanes(); ++lane) {
     if (!is_stable(survey, lane, has_neighbours_)) doubts_[panel] = 1;
     multiplier =
         std::max({multiplier, survey.forward.multiplier[lane], survey.backward.multiplier[lane]});
   }
-  reaches_[panel] = reach_of(multiplier, kind, rows);
+  reaches_[panel] = reach_of(multiplier, panels_.kind, split_.local_rows());
 }
 
 // Column j of the two-port is the ends for f = 0, if neighbour j is 1 and the others are 0.

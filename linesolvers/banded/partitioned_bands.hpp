@@ -33,11 +33,13 @@ class PartitionedBands {
   bool is_trusted(Index panel) const { return doubts_[panels_.matrix_panel(panel)] == 0; }
 
   /// Solves the panels of the `list`. They have the `lanes` of the batch, or of its matrices.
+  /// Twice the lanes are two right-hand sides for each line.
   void solve(std::span<const Index> list, Index lanes, PanelValues& values);
 
  private:
   void reserve(const Panels& panels);
   void factor_rows(const BandBatch& batch, Index panel);
+  void judge(Index panel, const BandSurvey& survey);
   void find_two_port(Index panel);
   void find_ends(Index k, Index panel, Index lanes, PanelValues& values, std::span<double> ends);
   VectorPanel solve_between(Index k, Index panel, Window window, Index lanes, PanelValues& values,
@@ -46,6 +48,7 @@ class PartitionedBands {
   RowSplit split_;
   Panels panels_;
   bool has_neighbours_ = false;
+  BandStorage tile_;  ///< the matrices of the rows that are being eliminated
   BandStorage factors_;
   std::vector<Index>
       reaches_;  ///< of each panel: rows further than this from an end do not move it

@@ -66,7 +66,8 @@ void PortTree::reserve(const Panels& panels) {
   order_ = 2 * panels.kind.end_size();
   square_ = quarters_of(panels).size();
   const Index squares = panels.matrix_panels() * square_;
-  const Index vectors = panels.count() * 2 * panels.kind.end_doubles() * panels.lanes;
+  const Index vectors =
+      panels.most_rhs() * panels.count() * 2 * panels.kind.end_doubles() * panels.lanes;
   ports_.resize(squares);
   received_.resize(std::max(squares, vectors));
   spare_.resize(square_);

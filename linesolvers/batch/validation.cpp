@@ -167,12 +167,13 @@ void require_view(LineView values, Index rows, const Shape& shape) {
 }
 
 bool agree_on_view(LineView values, const RowSplit& split, const Shape& shape,
-                   const std::exception_ptr& earlier_failure, bool (*question)(ConstLineView)) {
+                   const std::exception_ptr& earlier_failure,
+                   bool (*question)(ConstLineView, Index), Index parts) {
   std::array<bool, 1> answer{};
   const auto check = [&] {
     if (earlier_failure) std::rethrow_exception(earlier_failure);
     require_view(values, split.local_rows(), shape);
-    answer[0] = question != nullptr && question(values);
+    answer[0] = question != nullptr && question(values, parts);
   };
   return agree<2, 1>(split.communicator(), check, {shape.lines, shape.planes}, answer)[0];
 }

@@ -36,9 +36,10 @@ void require_view(LineView values, Index rows, const Shape& shape);
 
 /// Collective. The same on all ranks, which must also agree on the number of lines. An
 /// `earlier_failure` of any rank is thrown on all. The same reduction tells whether the `question`,
-/// unless it is null, holds for the view of any rank.
+/// unless it is null, holds for the view and the `parts` of any rank.
 bool agree_on_view(LineView values, const RowSplit& split, const Shape& shape,
-                   const std::exception_ptr& earlier_failure, bool (*question)(ConstLineView));
+                   const std::exception_ptr& earlier_failure,
+                   bool (*question)(ConstLineView, Index), Index parts);
 
 [[noreturn]] void refuse_overflow(const Shape& shape, Index line);
 

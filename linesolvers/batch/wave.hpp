@@ -20,12 +20,27 @@ struct WaveSizes {
   Index slice = whole_batch;  ///< the least of a first pass that is worth doing on its own
 };
 
+/// The parts of a complex number.
+inline constexpr Index most_parts = 2;
+
+/// Part 0 is the real parts themselves, and part 1 the imaginary ones.
+template <class Number>
+BasicLineView<Number> part_of_numbers(BasicLineView<Number> real_parts, Index part) {
+  if (real_parts.data != nullptr) real_parts.data += part;
+  return real_parts;
+}
+
 struct Wave {
   Shape shape = {};
   Index first_line = 0;  ///< in the batch, numbered line + lines * plane
   Index first_matrix = 0;
+  /// 2 if the right-hand sides are complex. A view of them then has the real parts, and each
+  /// imaginary part follows its real part. An array with an item for each right-hand side has that
+  /// of a line's part at [part + parts * line].
+  Index parts = 1;
 
   Index line_count() const { return shape.line_count(); }
+  Index rhs_count() const { return parts * line_count(); }
 
   /// The next part of about `length` lines, after `done` lines have gone into such parts. A short
   /// rest of a plane joins the part before it.
@@ -36,7 +51,8 @@ struct Wave {
     Wave next{.shape = shape,
               .first_line = first_line + done,
               .first_matrix = first_matrix + (shape.by_line ? line : 0) +
-                              (shape.by_plane ? plane * shape.matrix_lines() : 0)};
+                              (shape.by_plane ? plane * shape.matrix_lines() : 0),
+              .parts = parts};
     const Index rest = shape.lines - line;
     next.shape.lines = rest - length < length / 2 ? rest : length;
     next.shape.planes = std::clamp<Index>(length / shape.lines, 1, shape.planes - plane);

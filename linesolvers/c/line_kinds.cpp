@@ -1,7 +1,7 @@
 #include <linewise/linesolvers/c/calls.hpp>
 #include <linewise/linesolvers/c/lines_handle.hpp>
+#include <linewise/linesolvers/solvers/shared/builtin_solver.hpp>
 #include <linewise/linesolvers/support/choices.hpp>
-#include <linewise/linesolvers/support/separated_parts.hpp>
 
 #include <algorithm>
 #include <optional>
@@ -133,9 +133,7 @@ void linewise::detail::solve_array(linewise_lines& lines, const linewise_array& 
   const LineView view = doubles_of(lines, values, "values").view;
   lines.solved_parts = is_complex;
   if (!is_complex) return lines.solver->solve(view);
-  const SeparatedParts parts(view);
-  lines.solver->solve(parts.real());
-  lines.solver->solve(parts.imaginary());
+  solve_both_parts(*lines.solver, view, {});
 }
 
 double linewise::detail::number_of_bands(const linewise_lines& lines, const char* name) {

@@ -44,9 +44,12 @@ void CheckedLines::for_each_entry(BasicLineView<Number> values, Visit visit) con
   }
 }
 
-void CheckedLines::take(ConstLineView values) {
+void CheckedLines::take(ConstLineView values, Index parts) {
   assert(values.rows.count == rows_ && values.lines.count == shape_.lines);
   for_each_entry(values, [&](double value, Index place) { rhs_[place] = value; });
+  if (parts == 1) return;
+  for_each_entry(part_of_numbers(values, 1),
+                 [&](double value, Index place) { imaginary_rhs_[place] = value; });
 }
 
 void CheckedLines::claim(LineFaults& faults) const {

@@ -13,6 +13,7 @@
 
 #include <limits>
 #include <memory>
+#include <utility>
 #include <vector>
 
 namespace linewise::detail {
@@ -31,8 +32,10 @@ class CheckedLines {
 
   Index count() const { return std::ssize(lines_); }
 
-  /// Copies the right-hand sides of these lines from the whole batch.
-  void take(ConstLineView values);
+  /// Copies the right-hand sides of these lines from the whole batch, which is as in Wave.
+  void take(ConstLineView values, Index parts);
+  /// Makes the imaginary parts that were taken the right-hand sides of the next `solve`.
+  void turn_to_imaginary_parts() { std::swap(rhs_, imaginary_rhs_); }
 
   /// Marks these lines, so that what plain elimination made of them is no fault.
   void claim(LineFaults& faults) const;
@@ -106,6 +109,7 @@ class CheckedLines {
   StoredMatrices matrices_;
   std::vector<Line> lines_;
   Buffer<double> rhs_;
+  Buffer<double> imaginary_rhs_;  ///< untouched by real solves
   Buffer<double> solution_;
   Buffer<double> residual_;
   Buffer<double> unit_response_;  ///< for each pinned matrix, its solution for f = 1

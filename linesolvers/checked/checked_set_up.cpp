@@ -35,7 +35,7 @@ void CheckedLines::factor(const Batch& batch, std::span<const StabilityFlags> st
     });
     any_singular_ = std::ranges::any_of(lines_, &Line::singular);
     copy_matrices(batch);
-    for (Buffer<double>* const buffer : {&rhs_, &solution_, &residual_}) {
+    for (Buffer<double>* const buffer : {&rhs_, &imaginary_rhs_, &solution_, &residual_}) {
       buffer->resize(count() * rows_);
     }
     unit_response_.resize(any_singular_ ? matrices_.shape().matrix_count() * rows_ : 0);

@@ -22,7 +22,9 @@ class Elimination {
 
   /// Adds what this rank sees of each matrix to `stability`.
   virtual void factor(const Batch& batch, std::span<StabilityFlags> stability) = 0;
-  virtual void solve(LineView values) = 0;
+  /// `values` and `parts` are as in Wave.
+  virtual void solve_parts(LineView values, Index parts) = 0;
+  void solve(LineView values) { solve_parts(values, 1); }
 
   /// Whether the lines that were factored are open and lie on one rank, so that `solve_wave` works.
   virtual bool holds_whole_lines() const = 0;

@@ -44,10 +44,10 @@ HWY_INLINE void sweep_tile(const By by, Index rows, RowsOf<Recurrence> values,
   carry.store_to(state);
 }
 
-template <class Recurrence, Sharing sharing>
+template <class Recurrence, class By>
 void sweep_packed(const TileFactors& factors, RowsOf<Recurrence> values,
                   typename Recurrence::State& state) {
-  sweep_tile<Recurrence>(Multipliers<sharing>{factors}, factors.rows, values, {}, state);
+  sweep_tile<Recurrence>(By{factors}, factors.rows, values, {}, state);
 }
 
 /// From panel `k` to the one that comes `ahead` later, if the next rows begin at `next`.
@@ -56,11 +56,11 @@ HWY_INLINE Index lead_of(const Band& band, Index k, Index ahead, Index next) {
   return ahead * tile_size + (k + ahead < band.count ? 0 : next - band.count * tile_size);
 }
 
-template <class Recurrence, Sharing sharing>
+template <class Recurrence, class By>
 HWY_INLINE void sweep_by_tiles(const Band band, RowsOf<Recurrence> values,
                                typename Recurrence::State* states) {
   for (Index k = 0; k < band.count; ++k) {
-    const Multipliers<sharing> by{band.tile(k)};
+    const By by{band.tile(k)};
     const RowsOf<Recurrence> tile{values.data + k * tile_size, values.stride};
     const Index lead = lead_of(band, k, 3, band.next);
     if (by.is_steady()) {
@@ -130,17 +130,17 @@ HWY_INLINE void sweep_layer(const Band& band, MultipliersOf multipliers_of, Inde
 }
 
 /// The rows after the last whole layer go one by one.
-template <class Recurrence, Sharing sharing>
+template <class Recurrence, class By>
 void sweep_by_layers(const Band& given, Rows values, typename Recurrence::State* states) {
   constexpr bool descends = Recurrence::descends;
   const Band band = given;
-  std::array<Multipliers<sharing>, widest_band> by;
+  std::array<By, widest_band> by;
   bool is_steady = true;
   for (Index k = 0; k < band.count; ++k) {
     by[k] = {band.tile(k)};
     is_steady &= by[k].is_steady();
     if constexpr (completes<Recurrence>) {
-      const Multipliers<sharing> first{band.panels[k * band.panel_step].tile(0, 1)};
+      const By first{band.panels[k * band.panel_step].tile(0, 1)};
       Complete::fade_to(band.row, first, states[k]);
     }
   }
@@ -166,15 +166,15 @@ void sweep_by_layers(const Band& given, Rows values, typename Recurrence::State*
   }
 }
 
-template <class Recurrence, Sharing sharing>
+template <class Recurrence, class By>
 void sweep_band(const Band& band, RowsOf<Recurrence> values, typename Recurrence::State* states) {
   if constexpr (writes<Recurrence>) {
     if (rows_collide(values.stride)) {
-      sweep_by_layers<Recurrence, sharing>(band, values, states);
+      sweep_by_layers<Recurrence, By>(band, values, states);
       return;
     }
   }
-  sweep_by_tiles<Recurrence, sharing>(band, values, states);
+  sweep_by_tiles<Recurrence, By>(band, values, states);
 }
 
 }  // namespace linewise::detail::HWY_NAMESPACE

@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <cstring>
 
 HWY_BEFORE_NAMESPACE();
 namespace linewise::detail::HWY_NAMESPACE {
@@ -109,6 +110,24 @@ inline void unpack(const Tile& from, const LineView& view) {
   } else {
     for (Index j = 0; j < lines; ++j) {
       for (Index i = 0; i < rows; ++i) to(i, j) = from(i, j);
+    }
+  }
+}
+
+inline void pack_complex(const ConstLineView& view, Tile& to) {
+  const ConstLineView from = view;
+  for (Index j = 0; j < from.lines.count; ++j) {
+    for (Index i = 0; i < from.rows.count; ++i) {
+      std::memcpy(&to(i, 2 * j), &from(i, j), 2 * sizeof(double));
+    }
+  }
+}
+
+inline void unpack_complex(const Tile& from, const LineView& view) {
+  const LineView to = view;
+  for (Index j = 0; j < to.lines.count; ++j) {
+    for (Index i = 0; i < to.rows.count; ++i) {
+      std::memcpy(&to(i, j), from.const_rows()[i] + 2 * j, 2 * sizeof(double));
     }
   }
 }

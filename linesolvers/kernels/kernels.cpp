@@ -17,21 +17,22 @@ HWY_BEFORE_NAMESPACE();
 namespace linewise::detail::HWY_NAMESPACE {
 
 const Kernels* kernel_table() {
-  static constexpr Kernels table{
-      .target = HWY_TARGET,
-      .pack = pack,
-      .unpack = unpack,
-      .stream = stream,
-      .sweeps = {sweep_kernels<Sharing::matrix>, sweep_kernels<Sharing::off_diagonals>,
-                 sweep_kernels<Sharing::nothing>},
-      .clear_sums = clear_sums,
-      .store_ends = store_ends,
-      .load_neighbours = load_neighbours,
-      .are_finite = are_finite,
-      .sum_rows = sum_rows,
-      .find_pivots = find_pivots,
-      .survey = extend_survey,
-      .once = {forward_once, backward_once}};
+  static constexpr Kernels table{.target = HWY_TARGET,
+                                 .pack = pack,
+                                 .unpack = unpack,
+                                 .pack_complex = pack_complex,
+                                 .unpack_complex = unpack_complex,
+                                 .stream = stream,
+                                 .sweeps = sweeps_by_sharing<1>,
+                                 .complex_sweeps = sweeps_by_sharing<2>,
+                                 .clear_sums = clear_sums,
+                                 .store_ends = store_ends,
+                                 .load_neighbours = load_neighbours,
+                                 .are_finite = are_finite,
+                                 .sum_rows = sum_rows,
+                                 .find_pivots = find_pivots,
+                                 .survey = extend_survey,
+                                 .once = {forward_once, backward_once}};
   return &table;
 }
 

@@ -142,11 +142,16 @@ struct Kernels {
   /// Copy between up to 16 x 16 entries of one plane and a tile.
   void (*pack)(const ConstLineView& from, Tile& to);
   void (*unpack)(const Tile& from, const LineView& to);
+  /// The same for up to 8 complex lines, given by their real parts. Each takes two lanes.
+  void (*pack_complex)(const ConstLineView& from, Tile& to);
+  void (*unpack_complex)(const Tile& from, const LineView& to);
 
   /// Copies whole rows to a 64-byte boundary, past the cache. hwy::FlushStream completes it.
   void (*stream)(const Tile& from, Index rows, double* to);
 
   std::array<SweepKernels, 3> sweeps;  ///< for each Sharing
+  /// Lanes 2 j and 2 j + 1 are the parts of complex line j, and have the factors of lane j.
+  std::array<SweepKernels, 3> complex_sweeps;
 
   /// Prepares the sums of 16 lines for their first row.
   void (*clear_sums)(EndSums& sums);
@@ -169,8 +174,8 @@ struct Kernels {
 
   OnceKernels once;
 
-  const SweepKernels& sweeps_for(Sharing sharing) const {
-    return sweeps[static_cast<std::size_t>(sharing)];
+  const SweepKernels& sweeps_for(Sharing sharing, Index parts = 1) const {
+    return (parts == 1 ? sweeps : complex_sweeps)[static_cast<std::size_t>(sharing)];
   }
 };
 

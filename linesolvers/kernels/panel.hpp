@@ -52,11 +52,12 @@ struct TileFactors {
 /// of right-hand sides. The forward sweep must then start from x[a-1] - decay x[a], not from
 /// x[a-1]. These numbers, in terms of the two-port of the rows, turn the one into the other.
 struct SteadyStart {
-  Lanes rightward{};  ///< decay right.transmitted
-  Lanes retained{};   ///< 1 - decay left.reflected
-  Lanes first{};      ///< x[a] with zero neighbours, kept from one pass to the next
-  Lanes decay{};      ///< -upper / pivot, unless the first row has a diagonal of its own
-  Lanes leftward{};   ///< decay left.transmitted
+  Lanes rightward{};    ///< decay right.transmitted
+  Lanes retained{};     ///< 1 - decay left.reflected
+  Lanes first{};        ///< x[a] with zero neighbours, kept from one pass to the next
+  Lanes decay{};        ///< -upper / pivot, unless the first row has a diagonal of its own
+  Lanes leftward{};     ///< decay left.transmitted
+  Lanes later_first{};  ///< `first` of the second half of a panel of complex lines
 };
 
 /// The first row of the last tile of `rows` >= 1 rows.

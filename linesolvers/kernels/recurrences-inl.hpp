@@ -9,19 +9,32 @@
 
 #include <linewise/linesolvers/kernels/vectors-inl.hpp>
 
+#include <array>
+#include <cstdint>
 #include <type_traits>
 
 HWY_BEFORE_NAMESPACE();
 namespace linewise::detail::HWY_NAMESPACE {
 
-/// The factors of row `i` of the lines of vector `v`.
-template <Sharing sharing>
+/// Each of the first `width / 2` numbers, in two lanes.
+HWY_INLINE Vector load_twice(const double* from) {
+  if constexpr (width <= 2) return all(*from);
+  static constexpr std::array<std::int64_t, 8> halved{0, 0, 1, 1, 2, 2, 3, 3};
+  return hn::TableLookupLanes(load(from), hn::SetTableIndices(tag, halved.data()));
+}
+
+/// The factors of row `i` of the lines of vector `v`. Each line takes `parts` lanes.
+template <Sharing sharing, Index parts>
 struct Multipliers {
   TileFactors factors;
 
+  static HWY_INLINE Vector own(const double* row, Index v) {
+    return parts == 1 ? load(row + v * width) : load_twice(row + v * width / 2);
+  }
+
   HWY_INLINE Vector inverse(Index i, Index v) const {
     const double* const row = factors.inverse[i];
-    return sharing == Sharing::matrix ? all(*row) : load(row + v * width);
+    return sharing == Sharing::matrix ? all(*row) : own(row, v);
   }
   HWY_INLINE Vector lower(Index i, Index v) const { return scaled(factors.lower[i], i, v); }
   HWY_INLINE Vector upper(Index i, Index v) const { return scaled(factors.upper[i], i, v); }
@@ -31,7 +44,7 @@ struct Multipliers {
   }
 
   HWY_INLINE Vector scaled(const double* row, Index i, Index v) const {
-    return inverse(i, v) * (sharing == Sharing::nothing ? load(row + v * width) : all(*row));
+    return inverse(i, v) * (sharing == Sharing::nothing ? own(row, v) : all(*row));
   }
 };
 
@@ -42,8 +55,8 @@ struct SteadyMultipliers {
   Vector lowers[count];
   Vector uppers[count];
 
-  template <Sharing sharing>
-  HWY_INLINE SteadyMultipliers(const Multipliers<sharing>& by, Index first) {
+  template <class By>
+  HWY_INLINE SteadyMultipliers(const By& by, Index first) {
     for (Index v = 0; v < count; ++v) {
       inverses[v] = by.inverse(0, first + v);
       lowers[v] = by.lower(0, first + v);

@@ -37,10 +37,12 @@ struct Square {
     for (Index i = 0; i < width; ++i) store(rows[i], to[i]);
   }
 
-  /// Rows 1, 2 and 4 apart exchange groups of 1, 2 and 4 numbers.
+  /// Rows 1, 2 and 4 apart exchange groups of 1, 2 and 4 numbers. With two `parts`, the even rows
+  /// are one square of complex numbers, and the odd rows another, to the right of it.
+  template <Index parts = 1>
   HWY_INLINE void transpose() {
 #if HWY_TARGET != HWY_SCALAR
-    for (Index i = 0; i < width; i += 2) {
+    for (Index i = 0; parts == 1 && i < width; i += 2) {
       const auto top = rows[i];
       rows[i] = hn::InterleaveLower(tag, top, rows[i + 1]);
       rows[i + 1] = hn::InterleaveUpper(tag, top, rows[i + 1]);
@@ -57,6 +59,12 @@ struct Square {
       rows[i + width / 2] = hn::ConcatUpperUpper(tag, rows[i + width / 2], top);
     }
 #endif
+  }
+
+  /// What was column `i` before `transpose`.
+  template <Index parts>
+  HWY_INLINE Vector& transposed_row(Index i) {
+    return rows[parts * i % width + parts * i / width];
   }
 };
 

@@ -51,13 +51,11 @@ Batch Block::Stretch::batch(const Batch& whole) const {
 // Where the pieces take the lanes, the lines are too few for more than one wave.
 template <class Pass>
 void Block::Stretch::for_each_range(const Wave& wave, Index lines, Pass pass) {
-  if (wave.line_count() == lines) {
-    pass(LineRange{0, ends.size()}, ends.span());
-    return;
-  }
-  for (Index piece = 0; piece < pieces; ++piece) {
-    const LineRange range{place(piece, wave.first_line, lines), wave.line_count()};
-    pass(range, ends.span().subspan(range.first, range.count));
+  const bool is_whole = wave.line_count() == lines;
+  for (Index piece = 0; piece < (is_whole ? 1 : pieces); ++piece) {
+    const LineRange range{place(piece, wave.first_line, lines),
+                          is_whole ? pieces * lines : wave.line_count(), wave.parts};
+    pass(range, ends.span().subspan(range.first_rhs(), range.rhs_count()));
   }
 }
 
@@ -70,7 +68,7 @@ void Block::factor_stretch(Stretch& stretch, const Batch& batch, std::span<TwoPo
 
   const Index count = batch.shape.matrix_count();
   stretch.links.resize(stretch.pieces * count);
-  stretch.ends.resize(cut.shape.line_count());
+  stretch.ends.resize(most_parts * cut.shape.line_count());
   for (Index matrix = 0; matrix < count; ++matrix) {
     for (Index piece = 0; piece < stretch.pieces; ++piece) {
       const Index own = batch.shape.by_row ? stretch.place(piece, matrix, count) : matrix;
@@ -120,7 +118,7 @@ void Block::factor(const Batch& batch, WantedEnds wanted, std::span<TwoPort> por
     return;
   }
   whole_ = {};
-  chains_.resize(shape_.line_count());
+  chains_.resize(most_parts * shape_.line_count());
   if (ports.empty()) ports = line_ports_.take(shape_.matrix_count());
   for (Stretch& stretch : stretches_) factor_stretch(stretch, batch, ports, stability);
 }
@@ -133,32 +131,35 @@ void Block::eliminate_cuts(LineView values, const Wave& wave, std::span<Ends> en
     });
     wave.shape.for_each_line([&](Index line, Index matrix) {
       const Link* const links = &stretch.links[stretch.pieces * (wave.first_matrix + matrix)];
-      Ends chain = ends[line];
-      for (Index piece = 0; piece < stretch.pieces; ++piece) {
-        Ends& own = stretch.ends[stretch.place(piece, wave.first_line + line, shape_.lines)];
-        own = links[piece].eliminate(chain, own);
+      for (Index part = 0; part < wave.parts; ++part) {
+        Ends chain = ends[part + wave.parts * line];
+        for (Index piece = 0; piece < stretch.pieces; ++piece) {
+          const Index place = stretch.place(piece, wave.first_line + line, shape_.lines);
+          Ends& own = stretch.ends[part + wave.parts * place];
+          own = links[piece].eliminate(chain, own);
+        }
+        ends[part + wave.parts * line] = chain;
       }
-      ends[line] = chain;
     });
   }
 }
 
 void Block::find_ends(LineView values, const Wave& wave, std::span<Ends> ends) {
-  assert(std::ssize(ends) == wave.line_count());
+  assert(std::ssize(ends) == wave.rhs_count());
   if (stretches_.empty()) {
-    detail::find_ends(whole_, values, {wave.first_line, wave.line_count()}, ends);
+    detail::find_ends(whole_, values, LineRange::of(wave), ends);
   } else {
     eliminate_cuts(values, wave, ends);
   }
 }
 
 void Block::solve(LineView values, const Wave& wave, std::span<const Ends> neighbours) {
-  assert(neighbours.empty() || std::ssize(neighbours) == wave.line_count());
+  assert(neighbours.empty() || std::ssize(neighbours) == wave.rhs_count());
   if (stretches_.empty()) {
-    solve_between(whole_, values, {wave.first_line, wave.line_count()}, neighbours);
+    solve_between(whole_, values, LineRange::of(wave), neighbours);
     return;
   }
-  const std::span<Ends> chains = std::span(chains_).first(wave.line_count());
+  const std::span<Ends> chains = std::span(chains_).first(wave.rhs_count());
   if (neighbours.empty()) {
     eliminate_cuts(values, wave, chains);
     std::ranges::fill(chains, Ends{});
@@ -169,12 +170,15 @@ void Block::solve(LineView values, const Wave& wave, std::span<const Ends> neigh
   for (auto stretch = stretches_.rbegin(); stretch != stretches_.rend(); ++stretch) {
     wave.shape.for_each_line([&](Index line, Index matrix) {
       const Link* const links = &stretch->links[stretch->pieces * (wave.first_matrix + matrix)];
-      Ends chain = chains[line];
-      for (Index piece = stretch->pieces - 1; piece >= 0; --piece) {
-        Ends& own = stretch->ends[stretch->place(piece, wave.first_line + line, shape_.lines)];
-        own = links[piece].substitute(chain, own);
+      for (Index part = 0; part < wave.parts; ++part) {
+        Ends chain = chains[part + wave.parts * line];
+        for (Index piece = stretch->pieces - 1; piece >= 0; --piece) {
+          const Index place = stretch->place(piece, wave.first_line + line, shape_.lines);
+          Ends& own = stretch->ends[part + wave.parts * place];
+          own = links[piece].substitute(chain, own);
+        }
+        chains[part + wave.parts * line] = chain;
       }
-      chains[line] = chain;
     });
     stretch->for_each_range(wave, shape_.lines, [&](LineRange range, std::span<Ends> known) {
       solve_between(stretch->factors, stretch->view(values), range, known);

@@ -30,7 +30,7 @@ class Block final : public LocalSystem {
     bool pieces_take_lanes = false;
     PanelFactors factors = {};
     Buffer<Link> links = {};  ///< at [piece + pieces * matrix]
-    Buffer<Ends> ends = {};   ///< for each line of this batch
+    Buffer<Ends> ends = {};   ///< for each right-hand side of this batch
 
     LineView view(LineView whole) const;
     Batch batch(const Batch& whole) const;

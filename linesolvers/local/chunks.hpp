@@ -16,10 +16,10 @@ inline Index chunk_length(Index lines, Index ranks) {
 }
 
 /// The chunk that begins with line `first`. It ends with a panel or a plane.
-inline LineRange chunk_at(Index first, const Shape& shape, Index ranks) {
+inline LineRange chunk_at(Index first, const Shape& shape, Index ranks, Index parts = 1) {
   const Index count = shape.line_count();
   const Index end = std::min(first + chunk_length(count, ranks), count);
-  return {first, end - end % shape.lines % tile_size - first};
+  return {first, end - end % shape.lines % tile_size - first, parts};
 }
 
 }  // namespace linewise::detail

@@ -9,8 +9,8 @@
 
 namespace linewise::detail {
 
-/// `values` is always the whole batch, and `ends` and `neighbours` have the lines of the wave
-/// alone. Within a plane, a wave begins on a multiple of 16 lines.
+/// `values` is always the whole batch, and `ends` and `neighbours` have the right-hand sides of the
+/// wave alone. Within a plane, a wave begins on a multiple of 16 lines.
 class LocalSystem {
  public:
   virtual ~LocalSystem() = default;

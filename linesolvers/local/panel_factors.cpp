@@ -39,9 +39,10 @@ bool has_faded(const Lanes& weights, Index width) {
 
 }  // namespace
 
-const SweepKernels& PanelFactors::sweeps() const {
-  if (!shape_.by_line) return kernels_->sweeps_for(Sharing::matrix);
-  return kernels_->sweeps_for(shape_.own_off_diagonals ? Sharing::nothing : Sharing::off_diagonals);
+const SweepKernels& PanelFactors::sweeps(Index parts) const {
+  if (!shape_.by_line) return kernels_->sweeps_for(Sharing::matrix, parts);
+  return kernels_->sweeps_for(shape_.own_off_diagonals ? Sharing::nothing : Sharing::off_diagonals,
+                              parts);
 }
 
 void PanelFactors::reserve(const Batch& batch) {
@@ -228,14 +229,17 @@ std::span<const Panel> PanelFactors::panels(Index plane, Panel& scratch) const {
     const Index count = panels_in(shape_.matrix_lines());
     return std::span(panels_).subspan(shape_.by_plane ? plane * count : 0, count);
   }
-  scratch = panels_[plane / tile_size];
-  const Index lane = plane % tile_size;
-  scratch.inverse.data += lane;
-  if (shape_.own_off_diagonals) {
-    scratch.lower.data += lane;
-    scratch.upper.data += lane;
-  }
+  scratch = from_lane(panels_[plane / tile_size], plane % tile_size);
   return {&scratch, 1};
+}
+
+Panel PanelFactors::from_lane(Panel panel, Index lane) const {
+  panel.inverse.data += lane;
+  if (shape_.own_off_diagonals) {
+    panel.lower.data += lane;
+    panel.upper.data += lane;
+  }
+  return panel;
 }
 
 }  // namespace linewise::detail

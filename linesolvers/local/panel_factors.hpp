@@ -33,7 +33,7 @@ class PanelFactors {
               std::span<StabilityFlags> stability);
 
   const Kernels& kernels() const { return *kernels_; }
-  const SweepKernels& sweeps() const;
+  const SweepKernels& sweeps(Index parts) const;
   const Shape& shape() const { return shape_; }
   Index rows() const { return rows_; }
 
@@ -42,6 +42,8 @@ class PanelFactors {
 
   /// Those of a plane: one for every 16 lines if the matrices vary by line, else one for all.
   std::span<const Panel> panels(Index plane, Panel& scratch) const;
+  /// The same factors, with the matrix of `lane` in lane 0.
+  Panel from_lane(Panel panel, Index lane) const;
 
  private:
   /// Hands out tables. Pages that no table reaches are never touched, and cost nothing.

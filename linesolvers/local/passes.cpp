@@ -21,8 +21,8 @@ void find_ends(PanelFactors& factors, LineView values, LineRange range, std::spa
   if (factors.rows() == 0) std::ranges::fill(ends, Ends{});
   std::array<EndSums, widest_band> sums;
   std::array<Ends, tile_size> padded;
-  Strip<double> strip(factors, values);
-  strip.for_each(range, [&] {
+  Strip<double> strip(factors, values, range);
+  strip.for_each([&] {
     strip.for_each_panel(
         [&](Index k, Index /*line*/, Index /*width*/) { factors.kernels().clear_sums(sums[k]); });
     if (strip.takes_two_sweeps()) {
@@ -31,9 +31,11 @@ void find_ends(PanelFactors& factors, LineView values, LineRange range, std::spa
       strip.sum_ends(sums);
     }
     strip.for_each_panel([&](Index k, Index line, Index width) {
-      Ends* const own = &ends[line - range.first];
+      Ends* const own = &ends[line - range.first_rhs()];
       const bool is_full = width == tile_size;
-      factors.kernels().store_ends(sums[k], strip.panel(k).start, is_full ? own : padded.data());
+      strip.with_start(k, [&](SteadyStart* start) {
+        factors.kernels().store_ends(sums[k], start, is_full ? own : padded.data());
+      });
       if (!is_full) std::copy_n(padded.begin(), width, own);
     });
   });
@@ -42,8 +44,8 @@ void find_ends(PanelFactors& factors, LineView values, LineRange range, std::spa
 void continue_ends(const PanelFactors& factors, ConstLineView values, LineRange range,
                    std::span<PartialEnds> ends) {
   std::array<EndSums, widest_band> sums;
-  Strip<const double> strip(factors, values);
-  strip.for_each(range, [&] {
+  Strip<const double> strip(factors, values, range);
+  strip.for_each([&] {
     strip.pad(sums);
     strip.for_each_line([&](Index line, Index k, Index lane) {
       sums[k].first[lane] = ends[line].ends.left;
@@ -64,17 +66,19 @@ void solve_between(const PanelFactors& factors, LineView values, LineRange range
   std::array<Ends, tile_size> padded;
   // A little more than a wave, so that all of the next one has arrived when it is looked at.
   const bool goes_in_waves = neighbours.empty() && factors.faults().is_watching();
-  const Index lead = goes_in_waves ? prefetched_wave_length(values) * 5 / 4 : 0;
-  Strip<double> strip(factors, values);
-  strip.for_each(range, [&] {
+  const Index lead = goes_in_waves ? prefetched_wave_length(values, range.parts) * 5 / 4 : 0;
+  Strip<double> strip(factors, values, range);
+  strip.for_each([&] {
     strip.for_each_panel([&](Index k, Index line, Index width) {
-      if (lead > 0) prefetch_lines(values, line, width, lead);
-      const Ends* own = neighbours.empty() ? padded.data() : &neighbours[line - range.first];
+      if (lead > 0) prefetch_lines(values, line / range.parts, width / range.parts, lead);
+      const Ends* own = neighbours.empty() ? padded.data() : &neighbours[line - range.first_rhs()];
       if (width < tile_size && !neighbours.empty()) {
         std::copy_n(own, width, padded.begin());
         own = padded.data();
       }
-      factors.kernels().load_neighbours(own, strip.panel(k).start, before[k], after[k]);
+      strip.with_start(k, [&](const SteadyStart* start) {
+        factors.kernels().load_neighbours(own, start, before[k], after[k]);
+      });
     });
     if (strip.takes_two_sweeps()) {
       strip.complete(before, after);
@@ -88,8 +92,8 @@ void solve_between(const PanelFactors& factors, LineView values, LineRange range
 void sweep_forward(const PanelFactors& factors, LineView values, LineRange range,
                    std::span<ForwardValue> carried) {
   std::array<ForwardSums, widest_band> sums;
-  Strip<double> strip(factors, values);
-  strip.for_each(range, [&] {
+  Strip<double> strip(factors, values, range);
+  strip.for_each([&] {
     strip.pad(sums);
     strip.for_each_line([&](Index line, Index k, Index lane) {
       sums[k].own[lane] = carried[line].own;
@@ -106,8 +110,8 @@ void sweep_forward(const PanelFactors& factors, LineView values, LineRange range
 void sweep_backward(const PanelFactors& factors, LineView values, LineRange range,
                     std::span<double> carried) {
   std::array<Lanes, widest_band> lanes;
-  Strip<double> strip(factors, values);
-  strip.for_each(range, [&] {
+  Strip<double> strip(factors, values, range);
+  strip.for_each([&] {
     strip.pad(lanes);
     strip.for_each_line([&](Index line, Index k, Index lane) { lanes[k][lane] = carried[line]; });
     strip.backward(lanes);

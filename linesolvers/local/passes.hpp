@@ -1,6 +1,7 @@
 // The passes over the right-hand sides of one rank's rows, in whatever layout they lie.
 #pragma once
 
+#include <linewise/linesolvers/batch/wave.hpp>
 #include <linewise/linesolvers/local/panel_factors.hpp>
 
 #include <span>
@@ -12,6 +13,11 @@ namespace linewise::detail {
 struct LineRange {
   Index first = 0;
   Index count = 0;
+  Index parts = 1;  ///< as in Wave
+
+  static LineRange of(const Wave& wave) { return {wave.first_line, wave.line_count(), wave.parts}; }
+  Index first_rhs() const { return parts * first; }
+  Index rhs_count() const { return parts * count; }
 };
 
 /// How far the search for the end values of a line has come.
@@ -36,7 +42,7 @@ void find_ends(PanelFactors& factors, LineView values, LineRange range, std::spa
 void solve_between(const PanelFactors& factors, LineView values, LineRange range,
                    std::span<const Ends> neighbours);
 
-// The spans below have an item for every line of the batch.
+// The spans below have an item for every right-hand side of the batch.
 
 /// `find_ends` for rows that continue those of other ranks, and so have no steady start.
 void continue_ends(const PanelFactors& factors, ConstLineView values, LineRange range,

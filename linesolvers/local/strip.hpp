@@ -22,32 +22,42 @@ inline constexpr Index usual_strip = 8;
 // Of so few rows `sum_ends` reads nearly all, and may as well keep what it finds.
 inline constexpr Index most_rows_in_two_sweeps = 64;
 
-// A few panels of one plane, which are swept side by side.
+// A few panels of one plane, which are swept side by side. A complex line counts as two lines here,
+// its parts, so a panel of the strip then has the matrices of half a panel of the factors.
 template <class Number>
 class Strip {
  public:
-  Strip(const PanelFactors& factors, BasicLineView<Number> values)
+  Strip(const PanelFactors& factors, BasicLineView<Number> values, LineRange range)
       : factors_(factors),
         kernels_(factors.kernels()),
-        sweeps_(factors.sweeps()),
-        values_(values) {}
-
-  // Calls `work()` with this object set to each strip of `range` in turn.
-  template <class Work>
-  void for_each(LineRange range, Work work) {
-    assert(rows() == factors_.rows() && values_.lines.count == factors_.shape().lines);
+        sweeps_(factors.sweeps(range.parts)),
+        range_(range),
+        values_(values) {
+    assert(rows() == factors_.rows() && values.lines.count == factors_.shape().lines);
     assert(range.first + range.count <= factors_.shape().line_count());
-    assert(range.count == 0 || range.first % values_.lines.count % tile_size == 0);
+    assert(range.count == 0 || range.first % values.lines.count % tile_size == 0);
+    values_.lines.count *= range.parts;
+    // Complex lines side by side are real lines side by side.
+    if (values.lines.stride == range.parts) values_.lines.stride = 1;
+    in_pairs_ = range.parts == 2 && values_.lines.stride != 1;
+    rows_are_far_ = std::abs(values_.rows.stride) > std::abs(values_.lines.stride);
+    collides_ = values_.lines.stride == 1 && rows_collide(values_.rows.stride);
+    if (range.parts == 2 && panel_step_ == 1) halves_.emplace();
+  }
+
+  // Calls `work()` with this object set to each strip of the range in turn.
+  template <class Work>
+  void for_each(Work work) {
     if (rows() == 0) return;
     const Index widest = tile_size * most_panels();
-    const Index end = range.first + range.count;
-    for (first_ = range.first; first_ < end; first_ += lines_) {
+    const Index end = range_.first_rhs() + range_.rhs_count();
+    for (first_ = range_.first_rhs(); first_ < end; first_ += lines_) {
       const Index plane = first_ / values_.lines.count;
       const Index line = first_ - plane * values_.lines.count;
       lines_ = std::min({widest, values_.lines.count - line, end - first_});
-      origin_ = &values_(0, line, plane);
-      const std::span<const Panel> panels = factors_.panels(plane, own_panel_);
-      panels_ = panel_step_ == 0 ? panels : panels.subspan(line / tile_size);
+      origin_ = &values_(0, 0, plane) + offset_of(line);
+      first_panel_ = line / tile_size;
+      find_panels(plane);
       keep_panels_of_one_kind();
       panel_count_ = (lines_ + tile_size - 1) / tile_size;
       work();
@@ -57,7 +67,28 @@ class Strip {
   // Whether `eliminate` and `complete` take the place of `sum_ends`, `forward` and `backward`.
   bool takes_two_sweeps() const { return takes_two_sweeps(0); }
 
-  const Panel& panel(Index k) const { return panels_[k * panel_step_]; }
+  // Calls `use(steady start of a panel of the strip, or null)`, which may set its `first`.
+  template <class Use>
+  void with_start(Index k, Use use) const {
+    SteadyStart* const start = panel(k).start;
+    if (start == nullptr || !halves_) return use(start);
+    const Index half = (first_panel_ + k) % 2;
+    const auto twice = [half](const Lanes& lanes) {
+      Lanes doubled;
+      for (Index j = 0; j < tile_size / 2; ++j) {
+        doubled[2 * j] = doubled[2 * j + 1] = lanes[half * tile_size / 2 + j];
+      }
+      return doubled;
+    };
+    Lanes& first = half == 0 ? start->first : start->later_first;
+    SteadyStart of_half{.rightward = twice(start->rightward),
+                        .retained = twice(start->retained),
+                        .first = first,
+                        .decay = twice(start->decay),
+                        .leftward = twice(start->leftward)};
+    use(&of_half);
+    first = of_half.first;
+  }
 
   // Calls `visit(panel of the strip, its first line in the batch, its number of lines)`.
   template <class Visit>
@@ -126,6 +157,24 @@ class Strip {
   }
 
  private:
+  const Panel& panel(Index k) const { return panels_[k * panel_step_]; }
+
+  void find_panels(Index plane) {
+    const std::span<const Panel> panels = factors_.panels(plane, own_panel_);
+    if (!halves_) {
+      panels_ = panels.subspan(first_panel_ * panel_step_);
+      return;
+    }
+    for (Index k = 0; k * tile_size < lines_; ++k) {
+      const Index half = first_panel_ + k;
+      (*halves_)[k] = factors_.from_lane(panels[half / 2], half % 2 * tile_size / 2);
+    }
+    panels_ = *halves_;
+  }
+
+  // From the first line of a plane to an even one.
+  Index offset_of(Index line) const { return (in_pairs_ ? line / 2 : line) * values_.lines.stride; }
+
   // Notes `fault` for each line whose number in `lanes_of(panel of the strip)` is not finite.
   template <class LanesOf>
   void watch(LineFaults::Fault fault, LanesOf lanes_of) const {
@@ -134,7 +183,8 @@ class Strip {
       const Lanes& lanes = lanes_of(k);
       if (kernels_.are_finite(lanes)) return;
       for (Index lane = 0; lane < width; ++lane) {
-        if (!std::isfinite(lanes[lane])) factors_.faults().note(first + lane, fault);
+        if (std::isfinite(lanes[lane])) continue;
+        factors_.faults().note((first + lane) / range_.parts, fault);
       }
     });
   }
@@ -145,7 +195,7 @@ class Strip {
     return rows_are_far_ ? usual_strip : 1;
   }
   bool is_contiguous() const {
-    return values_.rows.stride == 1 && lines_ == tile_size && !rows_are_far_;
+    return values_.rows.stride == range_.parts && lines_ == tile_size && !rows_are_far_;
   }
 
   bool takes_two_sweeps(Index k) const {
@@ -206,7 +256,7 @@ class Strip {
     if (is_contiguous() && count % tile_size == 0) {
       TileFactors factors = panels_[0].tile(row, rows());
       factors.rows = count;
-      sweep.transposing(factors, {origin_ + row, values_.lines.stride}, states[0]);
+      sweep.transposing(factors, {origin_ + row * range_.parts, values_.lines.stride}, states[0]);
       return;
     }
     const Index banded = values_.lines.stride == 1 ? lines_ / tile_size : 0;
@@ -219,34 +269,41 @@ class Strip {
     for (Index k = banded; k < panel_count_; ++k) {
       const BasicLineView<Number> tile = tile_at(row, count, k);
       Tile& buffer = buffer_ ? *buffer_ : buffer_.emplace();
-      kernels_.pack(tile, buffer);
+      (in_pairs_ ? kernels_.pack_complex : kernels_.pack)(tile, buffer);
       sweep.packed(panel(k).tile(row, row + count), {buffer.numbers.data(), tile_size}, states[k]);
-      if constexpr (!std::is_const_v<Entry>) kernels_.unpack(buffer, tile);
+      if constexpr (!std::is_const_v<Entry>) {
+        (in_pairs_ ? kernels_.unpack_complex : kernels_.unpack)(buffer, tile);
+      }
     }
   }
 
   BasicLineView<Number> tile_at(Index row, Index count, Index panel) const {
     const Index line = panel * tile_size;
-    return {.data = origin_ + row * values_.rows.stride + line * values_.lines.stride,
+    const Index lanes = std::min(tile_size, lines_ - line);
+    return {.data = origin_ + row * values_.rows.stride + offset_of(line),
             .rows = {count, values_.rows.stride},
-            .lines = {std::min(tile_size, lines_ - line), values_.lines.stride}};
+            .lines = {in_pairs_ ? lanes / 2 : lanes, values_.lines.stride}};
   }
 
   const PanelFactors& factors_;
   const Kernels& kernels_;
   const SweepKernels& sweeps_;
+  LineRange range_;
   BasicLineView<Number> values_;
-  bool rows_are_far_ = std::abs(values_.rows.stride) > std::abs(values_.lines.stride);
-  bool collides_ = values_.lines.stride == 1 && rows_collide(values_.rows.stride);
+  bool in_pairs_ = false;  // whether the stride of the lines is that from one pair to the next
+  bool rows_are_far_ = false;
+  bool collides_ = false;
 
   Number* origin_ = nullptr;
   Index first_ = 0;
   Index lines_ = 0;
+  Index first_panel_ = 0;  // within its plane
   Index panel_count_ = 0;
   Index panel_step_ = factors_.shape().by_line ? 1 : 0;
   std::span<const Panel> panels_;
   Panel own_panel_;
-  std::optional<Tile> buffer_;  // most passes never need it
+  std::optional<std::array<Panel, widest_band>> halves_;  // if complex lines have their own factors
+  std::optional<Tile> buffer_;                            // most passes never need it
 };
 
 }  // namespace linewise::detail

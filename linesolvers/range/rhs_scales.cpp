@@ -8,6 +8,7 @@
 #include <bit>
 #include <cassert>
 #include <cstdlib>
+#include <utility>
 
 namespace linewise::detail {
 namespace {
@@ -86,21 +87,26 @@ bool scale_line(LineView values, Index line, int exponent) {
 
 }  // namespace
 
-bool may_need_scaling(ConstLineView values) {
+bool may_need_scaling(ConstLineView values, Index parts) {
   if (values.rows.count == 0) return false;
   if (values.lines.count == 1) std::swap(values.lines, values.planes);
+  if (values.lines.stride == parts)
+    values.lines = {std::exchange(parts, 1) * values.lines.count, 1};
   const Index width = block_width(values);
   const Index middle = values.rows.count / 2;
   std::array<Doubt, widest_block> doubts;
   for (Index plane = 0; plane < values.planes.count; ++plane) {
     for (Index first = 0; first < values.lines.count; first += width) {
       const Index end = std::min(first + width, values.lines.count);
-      std::size_t count = 0;
-      for (Index line = first; line < end; ++line) {
-        if (is_plain_rhs(std::abs(values(middle, line, plane)))) continue;
-        doubts[count++] = {&values(0, line, plane), 0};
+      for (Index part = 0; part < parts; ++part) {
+        const ConstLineView numbers = part_of_numbers(values, part);
+        std::size_t count = 0;
+        for (Index line = first; line < end; ++line) {
+          if (is_plain_rhs(std::abs(numbers(middle, line, plane)))) continue;
+          doubts[count++] = {&numbers(0, line, plane), 0};
+        }
+        if (any_needs_scaling(std::span(doubts).first(count), numbers)) return true;
       }
-      if (any_needs_scaling(std::span(doubts).first(count), values)) return true;
     }
   }
   return false;

@@ -9,8 +9,8 @@
 namespace linewise::detail {
 
 /// Whether this rank's rows of some line may need scaling. One entry of plain size clears a line,
-/// so it reads one number of most lines, and all of those that are zero.
-bool may_need_scaling(ConstLineView values);
+/// so it reads one number of most lines, and all of those that are zero. `parts` is as in Wave.
+bool may_need_scaling(ConstLineView values, Index parts);
 
 /// It serves one wave at a time, and `values` has the lines of that wave alone.
 class RhsScales {

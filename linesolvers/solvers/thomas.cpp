@@ -28,7 +28,7 @@ class Thomas final : public Elimination {
         next_(comm_.rank() + 1 < comm_.size() ? comm_.rank() + 1 : MPI_PROC_NULL) {}
 
   void factor(const Batch& batch, std::span<StabilityFlags> stability) override;
-  void solve(LineView values) override;
+  void solve_parts(LineView values, Index parts) override;
   bool holds_whole_lines() const override { return forward_.empty(); }
   void solve_wave(LineView values, const Wave& wave) override;
   void report_faults(LineFaults& faults) override {
@@ -38,18 +38,19 @@ class Thomas final : public Elimination {
  private:
   std::span<TwoPort> make_room(const Shape& shape, bool periodic);
   template <class T, class Work>
-  void pipeline(std::span<T> carried, int from, int to, Work work) const;
-  void close_ring(LineView values);
+  void pipeline(std::span<T> carried, Index parts, int from, int to, Work work) const;
+  void close_ring(LineView values, Index parts);
 
   Communicator comm_;
   int previous_;
   int next_;
   PanelFactors factors_;
   Workspace<TwoPort> ports_;
-  std::vector<ForwardValue> forward_;  // for each line, z of the row that the sweep has reached
-  std::vector<double> backward_;       // the same of x
-  std::vector<PartialEnds> ends_;      // empty unless the lines are periodic
-  std::vector<Ring> rings_;            // on the last rank
+  std::vector<ForwardValue>
+      forward_;  // for each right-hand side, z of the row that the sweep has reached
+  std::vector<double> backward_;   // the same of x
+  std::vector<PartialEnds> ends_;  // empty unless the lines are periodic
+  std::vector<Ring> rings_;        // on the last rank
 };
 
 // The pivots, by the kernel `find_pivots`:
@@ -83,27 +84,28 @@ void Thomas::factor(const Batch& batch, std::span<StabilityFlags> stability) {
   ports_.release();
 }
 
-void Thomas::solve(LineView values) {
-  if (holds_whole_lines()) return solve_wave(values, {.shape = factors_.shape()});
+void Thomas::solve_parts(LineView values, Index parts) {
+  if (holds_whole_lines()) return solve_wave(values, {.shape = factors_.shape(), .parts = parts});
 
   // z[0] = x[N+1] = 0, but on a periodic line z[0] = x[N] and x[N+1] = x[1].
-  std::ranges::fill(forward_, ForwardValue{});
-  std::ranges::fill(backward_, 0.0);
-  if (!ends_.empty()) close_ring(values);
+  const Index count = parts * factors_.shape().line_count();
+  std::fill_n(forward_.begin(), count, ForwardValue{});
+  std::fill_n(backward_.begin(), count, 0.0);
+  if (!ends_.empty()) close_ring(values, parts);
 
   // z[i] = (f[i] - l[i] z[i-1]) inverse[i]    for i = 1..N
-  pipeline(std::span(forward_), previous_, next_,
+  pipeline(std::span(forward_), parts, previous_, next_,
            [&](LineRange chunk) { sweep_forward(factors_, values, chunk, forward_); });
 
   // x[i] = z[i] - u[i] inverse[i] x[i+1]      for i = N..1
-  pipeline(std::span(backward_), next_, previous_,
+  pipeline(std::span(backward_), parts, next_, previous_,
            [&](LineRange chunk) { sweep_backward(factors_, values, chunk, backward_); });
 }
 
 // Both sweeps over a few lines at a time, which then stay in cache between the two.
 void Thomas::solve_wave(LineView values, const Wave& wave) {
   assert(holds_whole_lines());
-  solve_between(factors_, values, {wave.first_line, wave.line_count()}, {});
+  solve_between(factors_, values, LineRange::of(wave), {});
 }
 
 // An extra pass finds the end values yL and yR that the line would have between zeros. With the
@@ -113,31 +115,35 @@ void Thomas::solve_wave(LineView values, const Wave& wave) {
 //     x[N] = yR + tR x[N] + rR x[1].
 //
 // It keeps x[1] for the backward sweep, and sends x[N] to the first rank for the forward sweep.
-void Thomas::close_ring(LineView values) {
-  std::ranges::fill(ends_, PartialEnds{});
-  pipeline(std::span(ends_), previous_, next_,
+void Thomas::close_ring(LineView values, Index parts) {
+  const std::span<ForwardValue> starts =
+      std::span(forward_).first(parts * factors_.shape().line_count());
+  std::fill_n(ends_.begin(), starts.size(), PartialEnds{});
+  pipeline(std::span(ends_), parts, previous_, next_,
            [&](LineRange chunk) { continue_ends(factors_, values, chunk, ends_); });
   if (next_ == MPI_PROC_NULL) {
     assert(std::ssize(rings_) == factors_.shape().matrix_count());
     factors_.shape().for_each_line([&](Index line, Index matrix) {
-      const Ends neighbours = rings_[matrix].close(ends_[line].ends);
-      forward_[line].incoming = neighbours.left;
-      backward_[line] = neighbours.right;
+      for (Index rhs = parts * line; rhs < parts * (line + 1); ++rhs) {
+        const Ends neighbours = rings_[matrix].close(ends_[rhs].ends);
+        starts[rhs].incoming = neighbours.left;
+        backward_[rhs] = neighbours.right;
+      }
     });
-    if (comm_.size() > 1) send(std::span(forward_), 0, comm_);
+    if (comm_.size() > 1) send(starts, 0, comm_);
   } else if (previous_ == MPI_PROC_NULL) {
-    receive(std::span(forward_), comm_.size() - 1, comm_);
+    receive(starts, comm_.size() - 1, comm_);
   }
 }
 
 // For each chunk: takes the state of a recurrence `from` one rank, continues it by `work` over this
 // rank's rows, and hands it `to` another.
 template <class T, class Work>
-void Thomas::pipeline(std::span<T> carried, int from, int to, Work work) const {
-  for (Index first = 0; first < std::ssize(carried);) {
-    const LineRange chunk = chunk_at(first, factors_.shape(), comm_.size());
+void Thomas::pipeline(std::span<T> carried, Index parts, int from, int to, Work work) const {
+  for (Index first = 0; first < factors_.shape().line_count();) {
+    const LineRange chunk = chunk_at(first, factors_.shape(), comm_.size(), parts);
     assert(chunk.count > 0);
-    const std::span<T> states = carried.subspan(first, chunk.count);
+    const std::span<T> states = carried.subspan(chunk.first_rhs(), chunk.rhs_count());
     receive(states, from, comm_);
     work(chunk);
     send(states, to, comm_);
@@ -148,9 +154,9 @@ void Thomas::pipeline(std::span<T> carried, int from, int to, Work work) const {
 // Returns an empty run of rows for each matrix, or none if the rows have no neighbours.
 std::span<TwoPort> Thomas::make_room(const Shape& shape, bool periodic) {
   const bool has_neighbours = periodic || comm_.size() > 1;
-  forward_.resize(has_neighbours ? shape.line_count() : 0);
+  forward_.resize(has_neighbours ? most_parts * shape.line_count() : 0);
   backward_.resize(forward_.size());
-  ends_.resize(periodic ? shape.line_count() : 0);
+  ends_.resize(periodic ? forward_.size() : 0);
   rings_.reserve(periodic && next_ == MPI_PROC_NULL ? shape.matrix_count() : 0);
   return ports_.take(has_neighbours ? shape.matrix_count() : 0);
 }

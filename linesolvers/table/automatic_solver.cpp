@@ -1,7 +1,7 @@
 // A line solver by its name, and the one called "auto", which picks another at each `factor`.
 #include <linewise/linesolvers/batch/batch.hpp>
 #include <linewise/linesolvers/error.hpp>
-#include <linewise/linesolvers/line_solver.hpp>
+#include <linewise/linesolvers/solvers/shared/builtin_solver.hpp>
 #include <linewise/linesolvers/support/automatic.hpp>
 
 #include <utility>
@@ -9,13 +9,17 @@
 namespace linewise {
 namespace {
 
-class AutomaticSolver final : public LineSolver {
+class AutomaticSolver final : public detail::BuiltinSolver {
  public:
   AutomaticSolver(RowSplit split, const LineOptions& options)
       : split_(std::move(split)), options_(options), solver_(create(name_)) {}
 
   void factor(const LineMatrices& matrices) override { solver_for(matrices).factor(matrices); }
   void solve(LineView values) override { solver_->solve(values); }
+  void solve_both_parts(LineView real_parts,
+                        std::span<std::complex<double>> removed_constants) override {
+    detail::solve_both_parts(*solver_, real_parts, removed_constants);
+  }
   void solve_once(const LineMatrices& matrices, LineView values) override {
     solver_for(matrices).solve_once(matrices, values);
   }

@@ -397,5 +397,51 @@ TEST(ComplexLines, ARealSolverTakesComplexRightHandSides) {
   });
 }
 
+// It knows only the interface of a plug-in.
+class Forwarding final : public LineSolver {
+ public:
+  explicit Forwarding(const RowSplit& split) : solver_(make_line_solver(split)) {}
+
+  void factor(const LineMatrices& matrices) override { solver_->factor(matrices); }
+  void solve(LineView values) override { solver_->solve(values); }
+
+ private:
+  std::unique_ptr<LineSolver> solver_;
+};
+
+// x = 1 solves rows that sum to f. The batch is large enough to go in waves on one rank.
+TEST(ComplexLines, EachPartKeepsItsDigitsWhateverTheOther) {
+  on_ranks({1, 3}, [](MPI_Comm comm) {
+    constexpr Index lines = 9000;
+    const RowSplit split = even_split(comm, 33);
+    const Index rows = split.local_rows();
+    const auto exact = [](Index line) {
+      return line == 4321 ? Complex(1e300, 1e-307) : Complex(line, line % 3);
+    };
+    const std::array<std::unique_ptr<LineSolver>, 2> solvers{make_line_solver(split),
+                                                             std::make_unique<Forwarding>(split)};
+    for (const std::unique_ptr<LineSolver>& solver : solvers) {
+      solver->factor({.lines = lines, .centre = Centre::matrix_row_sum, .rows = {-9.0, 1.0, -9.0}});
+      std::vector<Complex> values(rows * lines);
+      for (Index k = 0; k < std::ssize(values); ++k) values[k] = exact(k / rows);
+      const ComplexLineView view{values.data(), {rows, 1}, {lines, rows}};
+      solve_complex(*solver, view);
+      Index wrong = 0;
+      for (Index k = 0; k < std::ssize(values); ++k) {
+        const Complex error = values[k] - exact(k / rows);
+        wrong += !(std::abs(error.real()) <= 1e-14 * exact(k / rows).real() &&
+                   std::abs(error.imag()) <= 1e-14 * exact(k / rows).imag());
+      }
+      EXPECT_EQ(wrong, 0);
+
+      solver->factor(
+          {.lines = lines, .centre = Centre::matrix_row_sum, .rows = {-1.0, 1e-9, -1.0}});
+      std::ranges::fill(values, Complex(1, 1));
+      std::fill_n(&view(0, 8765), rows, Complex(1, 1e305));
+      expect_input_error([&] { solve_complex(*solver, view); }, {"line 8765", "overflows"});
+    }
+  });
+}
+
 }  // namespace
 }  // namespace linewise::test

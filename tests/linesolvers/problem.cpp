@@ -1,5 +1,7 @@
 #include "linesolvers/problem.hpp"
 
+#include <linewise/linesolvers/complex_lines.hpp>
+
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -180,8 +182,46 @@ RowCoefficients Share::sample(const RowFormulas& formulas) {
   return {sample(formulas.lower), sample(formulas.centre), sample(formulas.upper)};
 }
 
+// Solves for (1 - i / 2) f in an array that is laid out as `like` is in `array`. Halving rounds
+// nothing, so the imaginary parts must follow from the real ones, which are judged by their
+// residual.
+static void check_complex_solve(LineSolver& solver, const std::vector<Tridiagonal>& matrices,
+                                const RowSplit& split, LineView like,
+                                const std::vector<double>& array, Outcome& outcome) {
+  using Complex = std::complex<double>;
+  const Complex gap(Share::gap, Share::gap);
+  std::vector<Complex> numbers(array.size(), gap);
+  const ComplexLineView values{numbers.data() + (like.data - array.data()), like.rows, like.lines,
+                               like.planes};
+  const Index count = std::ssize(matrices);
+  for (Index k = 0; k < count; ++k) {
+    for (Index i = 0; i < values.rows.count; ++i) {
+      values(i, k % like.lines.count, k / like.lines.count) =
+          Complex(1, -0.5) * outcome.rhs[k][split.first_row() + i];
+    }
+  }
+  std::vector<Complex> constants(count, gap);
+  EXPECT_EQ(allocations_in([&] { solve_complex(solver, values, constants); }), 0);
+  EXPECT_EQ(std::ranges::count(numbers, gap), std::ssize(numbers) - count * values.rows.count);
+  const auto breaks_ratio = [&](Complex z) {
+    return z != gap && !(std::abs(z.imag() + z.real() / 2) < 1e-290);
+  };
+  EXPECT_EQ(std::ranges::count_if(numbers, breaks_ratio), 0);
+  EXPECT_EQ(std::ranges::count_if(constants, breaks_ratio), 0);
+  const std::vector<double> found = gather(real_parts(values), split);
+  for (Index k = 0; k < count; ++k) {
+    const auto first = found.begin() + k * split.global_rows();
+    const std::vector<double> x(first, first + split.global_rows());
+    // Mostly the bits are those of the real solve, which have been judged.
+    if (x == outcome.solutions[k] && constants[k].real() == outcome.constants[k]) continue;
+    raise(outcome.backward_error,
+          backward_error(matrices[k], x, outcome.rhs[k], constants[k].real()));
+  }
+}
+
 static Outcome solve_twice(LineSolver& solver, const Problem& problem, const RowSplit& split,
-                           Random& random, const std::function<void(LineView)>& solve) {
+                           Random& random, bool keeps_factors,
+                           const std::function<void(LineView)>& solve) {
   const Index count = problem.lines * problem.planes;
   Outcome outcome;
   std::vector<Tridiagonal> matrices;
@@ -219,12 +259,15 @@ static Outcome solve_twice(LineSolver& solver, const Problem& problem, const Row
       EXPECT_EQ(outcome.constants[k], 0);
     }
   }
+  if (keeps_factors) {
+    check_complex_solve(solver, matrices, split, values, share.arrays().back(), outcome);
+  }
   return outcome;
 }
 
 Outcome solve_factored(LineSolver& solver, const Problem& problem, const RowSplit& split,
                        Random& random) {
-  return solve_twice(solver, problem, split, random, [&](LineView values) {
+  return solve_twice(solver, problem, split, random, true, [&](LineView values) {
     EXPECT_EQ(allocations_in([&] { solver.solve(values); }), 0);
   });
 }
@@ -239,7 +282,7 @@ Outcome solve_once(LineSolver& solver, const Problem& problem, const RowSplit& s
                    Random& random) {
   const Share share(problem, split, random);
   const std::deque<std::vector<double>> before = share.arrays();
-  return solve_twice(solver, problem, split, random, [&](LineView values) {
+  return solve_twice(solver, problem, split, random, false, [&](LineView values) {
     solver.solve_once(share.matrices(), values);
     EXPECT_TRUE(share.arrays() == before) << "the matrices have changed";
   });

@@ -101,12 +101,13 @@ struct Outcome {
   double backward_error = 0;  ///< the worst of any line
 };
 
-/// Solves twice for random right-hand sides. Expects the same bits both times, no
-/// allocation, and nothing written beside the view. All ranks bring `random` in the same state.
+/// Solves twice for random right-hand sides, and then for complex ones. Expects the same bits both
+/// times, no allocation, and nothing written beside the view. All ranks bring `random` in the same
+/// state.
 Outcome solve_factored(LineSolver& solver, const Problem& problem, const RowSplit& split,
                        Random& random);
 
-/// The same by `solve_once`, which may allocate, and must leave the matrices as they were.
+/// The real solves by `solve_once`, which may allocate, and must leave the matrices as they were.
 Outcome solve_once(LineSolver& solver, const Problem& problem, const RowSplit& split,
                    Random& random);
 

@@ -13,60 +13,64 @@
 HWY_BEFORE_NAMESPACE();
 namespace linewise::detail::HWY_NAMESPACE {
 
-/// `Algebra` is an Entries, and w the number of bands on each side of the diagonal. Each step of a
-/// row loops over the lanes, so that the processor overlaps their recurrences.
+/// `Algebra` is an Entries, and w the number of bands on each side of the diagonal. Each row loops
+/// over the lanes, so that the processor overlaps their recurrences.
 template <class Algebra, int w>
 class BandElimination {
  public:
-  static void factor(int size, const BandPanel& matrices, Index begin, Index end,
-                     BandSurvey& survey, std::span<const double* const> upcoming) {
+  static void factor(int size, const BandPanel& matrices, const BandPanel& factors, Index begin,
+                     Index end, BandSurvey& survey, std::span<const double* const> upcoming) {
     const BandPanel a = matrices;
+    const BandPanel to = factors;
     const Algebra entries(size, a.lanes);
-    const std::size_t share = upcoming.size() * Algebra::width / ((end - begin) * a.lanes) + 1;
-    // For each vector of lanes, the row sums of the entries as given, of the pivot, and of the
-    // multipliers.
-    constexpr Index most_vectors = tile_size / Algebra::width;
-    Sums given[most_vectors];
-    Sums of_pivot[most_vectors];
-    Sums lower[most_vectors];
-    Sums upper[most_vectors];
+    // A burst of fetches would stall the arithmetic, so large entries spread theirs.
+    constexpr Index bursts = Algebra::capacity > 2 ? 4 : 1;
+    const std::size_t share =
+        upcoming.size() * Algebra::width / (bursts * (end - begin) * a.lanes) + 1;
+    const auto fetch = [&](Index burst) {
+      if (burst < bursts) upcoming = prefetch_some(upcoming, share);
+    };
+    Matrix bands[2 * w + 1];
+    Matrix* const row = bands + w;
     for (Index i = begin; i < end; ++i) {
-      // Substitute the rows above for x[i-w], ..., x[i-1], in that order, and invert the pivot.
-      for (Index v = 0, lane = 0; lane < a.lanes; ++v, lane += Algebra::width) {
-        upcoming = prefetch_some(upcoming, share);
-        Sums row;
-        for (int k = -w; k <= w; ++k) entries.add_row_sums(a.entry(i, k) + lane, row.rows);
-        given[v] = row;
+      for (Index lane = 0; lane < a.lanes; lane += Algebra::width) {
+        Sums given;
+        for (int k = -w; k <= w; ++k) {
+          entries.load(a.entry(i - begin, k) + lane, row[k]);
+          entries.add_row_sums(row[k], given.rows);
+        }
+
+        // Substitute the rows above for x[i-w], ..., x[i-1], in that order.
+        fetch(0);
         for (int k = w; k >= 1; --k) {
           for (int j = 1; j <= w && i >= k; ++j) {
-            entries.subtract_product(a.entry(i, -k) + lane, a.entry(i - k, j) + lane,
-                                     a.entry(i, j - k) + lane);
+            entries.subtract_product(row[-k], to.entry(i - k, j) + lane, row[j - k]);
           }
         }
-        Sums norms;
-        entries.add_row_sums(a.entry(i, 0) + lane, norms.rows);
-        of_pivot[v] = norms;
-        entries.invert(a.entry(i, 0) + lane, norms.rows);
-      }
 
-      // Divide the row by the pivot.
-      for (Index v = 0, lane = 0; lane < a.lanes; ++v, lane += Algebra::width) {
-        Sums before;
-        Sums after;
+        // Invert the pivot.
+        fetch(1);
+        Sums pivot;
+        entries.add_row_sums(row[0], pivot.rows);
+        Sums norms = pivot;
+        entries.invert(row[0], norms.rows);
+        entries.store(row[0], to.entry(i, 0) + lane);
+
+        // Divide the row by it.
+        Sums lower;
+        Sums upper;
         for (int k = 1; k <= w; ++k) {
-          entries.premultiply(a.entry(i, 0) + lane, a.entry(i, k) + lane, after.rows);
-          entries.premultiply(a.entry(i, 0) + lane, a.entry(i, -k) + lane, before.rows);
+          fetch(2);
+          entries.multiply(row[0], row[k], to.entry(i, k) + lane, upper.rows);
+          fetch(3);
+          entries.multiply(row[0], row[-k], to.entry(i, -k) + lane, lower.rows);
         }
-        lower[v] = before;
-        upper[v] = after;
-      }
 
-      for (Index v = 0, lane = 0; lane < a.lanes; ++v, lane += Algebra::width) {
-        note_sweep(survey.forward, lane, lower[v].largest(entries));
-        note_sweep(survey.backward, lane, upper[v].largest(entries));
-        note_pivot(survey, lane, entries, a.entry(i, 0) + lane, given[v], of_pivot[v]);
+        note_sweep(survey.forward, lane, lower.largest(entries));
+        note_sweep(survey.backward, lane, upper.largest(entries));
+        note_pivot(survey, lane, entries, row[0], given, pivot);
         poison(&survey.poison[lane],
-               given[v].total(entries) + lower[v].total(entries) + upper[v].total(entries));
+               given.total(entries) + lower.total(entries) + upper.total(entries));
       }
     }
   }
@@ -116,6 +120,7 @@ class BandElimination {
 
  private:
   using Number = typename Algebra::Number;
+  using Matrix = typename Algebra::Matrix;
   using Tag = typename Algebra::Tag;
   using Vector = typename Algebra::Vector;
 
@@ -169,7 +174,7 @@ class BandElimination {
   }
 
   static HWY_INLINE void note_pivot(BandSurvey& survey, Index lane, const Algebra& entries,
-                                    const double* inverse, const Sums& given, const Sums& pivot) {
+                                    const Matrix& inverse, const Sums& given, const Sums& pivot) {
     if constexpr (Algebra::capacity > 1) {
       raise(&survey.pivot_condition[lane], entries.weighted_norm(inverse, pivot.rows));
     }
@@ -182,12 +187,12 @@ class BandElimination {
 
   /// sum[r] -= (a x)[r]
   template <bool shared>
-  static HWY_INLINE void subtract(const Algebra& entries, const double* a, const double* x,
-                                  Number* sum) {
+  static HWY_INLINE void subtract(const Algebra& factors, const Algebra& entries, const double* a,
+                                  const double* x, Number* sum) {
     for (Index c = 0; c < entries.size(); ++c) {
       const Number known = entries.get(x, c);
       for (Index r = 0; r < entries.size(); ++r) {
-        sum[r] = sum[r].minus(entries.template read<shared>(a, r, c), known);
+        sum[r] = sum[r].minus(factors.template read<shared>(a, r, c), known);
       }
     }
   }
@@ -197,22 +202,23 @@ class BandElimination {
                           Index lanes) {
     const Index n = entries.size();
     const Index stride = n * entries.step();
-    constexpr Index own = shared ? 0 : 1;
+    const Algebra factors(static_cast<int>(n), a.lanes);
+    const Index own = shared ? 0 : a.lanes - 1;
     Number sum[Algebra::capacity];
     for (Index i = 0; i < rows; ++i) {
       for (Index lane = 0; lane < lanes; lane += Algebra::width) {
         double* const here = x + i * stride + lane;
-        const Index at = own * lane;
+        const Index at = lane & own;
         for (Index r = 0; r < n; ++r) {
           const double* const inverse = a.entry(i, 0) + at;
-          sum[r] = entries.template read<shared>(inverse, r, 0).times(entries.get(here, 0));
+          sum[r] = factors.template read<shared>(inverse, r, 0).times(entries.get(here, 0));
           for (Index c = 1; c < n; ++c) {
             sum[r] =
-                sum[r].plus(entries.template read<shared>(inverse, r, c), entries.get(here, c));
+                sum[r].plus(factors.template read<shared>(inverse, r, c), entries.get(here, c));
           }
         }
         for (int k = w; k >= 1; --k) {
-          subtract<shared>(entries, a.entry(i, -k) + at, here - k * stride, sum);
+          subtract<shared>(factors, entries, a.entry(i, -k) + at, here - k * stride, sum);
         }
         for (Index r = 0; r < n; ++r) entries.set(here, r, sum[r]);
       }
@@ -222,7 +228,7 @@ class BandElimination {
         double* const here = x + i * stride + lane;
         for (Index r = 0; r < n; ++r) sum[r] = entries.get(here, r);
         for (int k = w; k >= 1; --k) {
-          subtract<shared>(entries, a.entry(i, k) + own * lane, here + k * stride, sum);
+          subtract<shared>(factors, entries, a.entry(i, k) + (lane & own), here + k * stride, sum);
         }
         for (Index r = 0; r < n; ++r) entries.set(here, r, sum[r]);
       }

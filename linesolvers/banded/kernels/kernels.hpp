@@ -28,8 +28,8 @@ struct RowKind {
 inline constexpr int largest_entry = 8;
 inline constexpr int largest_half_width = 2;
 
-/// The matrices of a panel, or their factors, one band after the other. If it has one lane, that
-/// serves all the lanes of the right-hand sides.
+/// The matrices of a panel, or their factors, one band after the other. If the right-hand sides
+/// have more lanes, its own repeat.
 struct BandPanel {
   double* data = nullptr;
   Index lanes = 0;
@@ -85,11 +85,11 @@ struct BandKernels {
   void (*pack)(const double* array, const Scattered& where, double* panel);
   void (*unpack)(double* array, const Scattered& where, const double* panel);
 
-  /// Gaussian elimination of the rows [begin, end) in place. The diagonal becomes the inverse of
-  /// the pivot, and the other bands are multiplied by that from the left. Meanwhile the `upcoming`
-  /// cache lines are fetched.
-  void (*factor)(int size, const BandPanel& matrices, Index begin, Index end, BandSurvey& survey,
-                 std::span<const double* const> upcoming);
+  /// Gaussian elimination of the rows [begin, end), which are the first of `matrices`, into those
+  /// of `factors`. The diagonal becomes the inverse of the pivot, and the other bands are
+  /// multiplied by that from the left. Meanwhile the `upcoming` cache lines are fetched.
+  void (*factor)(int size, const BandPanel& matrices, const BandPanel& factors, Index begin,
+                 Index end, BandSurvey& survey, std::span<const double* const> upcoming);
 
   /// Forward,  x[i] = inverse[i] x[i] - sum of band[-k][i] x[i-k],  for k = 1..w;
   /// then backward,  x[i] -= sum of band[k][i] x[i+k].
@@ -101,14 +101,15 @@ struct BandKernels {
 
   // For the reduced system: squares of an `order` up to 2 largest_entry.
 
-  /// c += a b, where b and c have that many `columns`, and `a` may have one lane.
+  /// c += a b, where b and c have that many `columns`, and `a` may have fewer lanes.
   void (*multiply_add)(int order, const double* a, Index a_lanes, const double* b, double* c,
                        int columns, Index lanes);
   /// In place, with pivoting.
   void (*invert)(int order, double* a, Index lanes);
 };
 
-/// For panels of 1, 8 or 16 lanes. Throws InputError if LINEWISE_SIMD names no instruction set.
+/// For panels of 1, 8 or 16 lanes, or twice that. Throws InputError if LINEWISE_SIMD names no
+/// instruction set.
 const BandKernels& band_kernels(RowKind kind, Index lanes);
 
 }  // namespace linewise::detail

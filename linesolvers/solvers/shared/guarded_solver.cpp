@@ -122,68 +122,87 @@ bool GuardedSolver::watches_solutions() const {
 }
 
 // If there are several ranks, returns whether a watched right-hand side may need scaling on any.
-bool GuardedSolver::check_view(LineView values) const {
+bool GuardedSolver::check_view(LineView values, Index parts) const {
   if (options_.agree_on_views && split_.communicator().size() > 1) {
     return agree_on_view(values, split_, *shape_, untold_failure_,
-                         watches_solutions() ? may_need_scaling : nullptr);
+                         watches_solutions() ? may_need_scaling : nullptr, parts);
   }
   require_view(values, split_.local_rows(), *shape_);
   return false;
 }
 
 // Only a rank that needs no other can decide wave by wave what to scale.
-Index GuardedSolver::wave_length(ConstLineView values) const {
+Index GuardedSolver::wave_length(ConstLineView values, Index parts) const {
   if (!watches_solutions() || !elimination_->holds_whole_lines()) return whole_batch;
-  const Index length = prefetched_wave_length(values);
+  const Index length = prefetched_wave_length(values, parts);
   return length > 0 ? length : whole_batch;
 }
 
-void GuardedSolver::eliminate(LineView values, bool out_of_range_somewhere) {
+void GuardedSolver::eliminate_wave(LineView values, const Wave& wave) {
+  if (elimination_->holds_whole_lines()) {
+    elimination_->solve_wave(values, wave);
+  } else {
+    elimination_->solve_parts(values, wave.parts);
+  }
+}
+
+// The parts of a complex line may need different scales, so they go one after the other.
+void GuardedSolver::eliminate_scaled(LineView values, Wave wave) {
+  const Index parts = std::exchange(wave.parts, 1);
+  for (Index part = 0; part < parts; ++part) {
+    const LineView lines = wave.lines_of(part_of_numbers(values, part));
+    if (watches_solutions()) {
+      rhs_scales_.measure(lines, split_.communicator());
+    } else {
+      rhs_scales_.follow(wave, matrix_scales_);
+    }
+    rhs_scales_.scale(lines);
+    eliminate_wave(part_of_numbers(values, part), wave);
+    rhs_scales_.scale_back(lines, wave, matrix_scales_, faults_);
+  }
+}
+
+void GuardedSolver::eliminate(LineView values, Index parts, bool out_of_range_somewhere) {
   assert(values.rows.count == split_.local_rows() && values.lines.count == solved_shape_.lines);
   const bool looks_at_waves = watches_solutions() && split_.communicator().size() == 1;
-  const Wave all{.shape = solved_shape_};
-  const Index length = wave_length(values);
+  const Wave all{.shape = solved_shape_, .parts = parts};
+  const Index length = wave_length(values, parts);
   faults_.clear();
   for (Index done = 0; done < all.line_count();) {
     const Wave wave = all.part(done, length);
-    const LineView lines = wave.lines_of(values);
-    const bool scales = out_of_range_somewhere || !matrix_scales_.empty() ||
-                        (looks_at_waves && may_need_scaling(lines));
-    if (scales) {
-      if (watches_solutions()) {
-        rhs_scales_.measure(lines, split_.communicator());
-      } else {
-        rhs_scales_.follow(wave, matrix_scales_);
-      }
-      rhs_scales_.scale(lines);
-    }
-    if (length == whole_batch) {
-      elimination_->solve(values);
+    if (out_of_range_somewhere || !matrix_scales_.empty() ||
+        (looks_at_waves && may_need_scaling(wave.lines_of(values), parts))) {
+      eliminate_scaled(values, wave);
     } else {
-      elimination_->solve_wave(values, wave);
+      eliminate_wave(values, wave);
     }
-    if (scales) rhs_scales_.scale_back(lines, wave, matrix_scales_, faults_);
     done += wave.line_count();
   }
   elimination_->report_faults(faults_);
   if (checked_ && faults_.any()) checked_->claim(faults_);
 }
 
-void GuardedSolver::solve(LineView values) {
+void GuardedSolver::solve_parts(LineView values, Index parts,
+                                std::span<std::complex<double>> removed_constants) {
   if (!shape_) {
     throw InputError("tridiagonal", "there is no matrix to solve with; call `factor` first");
   }
   const FloatMode mode;
-  const bool out_of_range_somewhere = check_view(values);
+  const bool out_of_range_somewhere = check_view(values, parts);
+  std::ranges::fill(removed_constants, 0.0);
   if (shape_->line_count() == 0 || split_.global_rows() == 0) return;
   if (planes_become_lines(*shape_)) values = swap_lines_and_planes(values);
 
   diagnostics_.refinements = 0;
   diagnostics_.pivoted = false;
   const bool any_unchecked = !checked_ || checked_->count() < shape_->line_count();
-  if (checked_) checked_->take(values);
-  if (any_unchecked) eliminate(values, out_of_range_somewhere);
-  if (checked_) checked_->solve(values, options_.check_solutions, diagnostics_);
+  if (checked_) checked_->take(values, parts);
+  if (any_unchecked) eliminate(values, parts, out_of_range_somewhere);
+  for (Index part = 0; checked_ && part < parts; ++part) {
+    if (part == 1) checked_->turn_to_imaginary_parts();
+    checked_->solve(part_of_numbers(values, part), options_.check_solutions, diagnostics_);
+    keep_removed_constants(diagnostics_, part, removed_constants);
+  }
   if (!any_unchecked || !watches_solutions()) return;
   if (const std::optional<Index> line = faults_.first_overflow(split_.communicator())) {
     refuse_overflow(solved_shape_, *line);

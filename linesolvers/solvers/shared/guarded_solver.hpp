@@ -5,8 +5,8 @@
 
 #include <linewise/linesolvers/checked/checked_lines.hpp>
 #include <linewise/linesolvers/checked/elimination.hpp>
-#include <linewise/linesolvers/line_solver.hpp>
 #include <linewise/linesolvers/range/rhs_scales.hpp>
+#include <linewise/linesolvers/solvers/shared/builtin_solver.hpp>
 #include <linewise/linesolvers/solvers/shared/matrix_class.hpp>
 
 #include <exception>
@@ -16,13 +16,17 @@
 
 namespace linewise::detail {
 
-class GuardedSolver final : public LineSolver {
+class GuardedSolver final : public BuiltinSolver {
  public:
   GuardedSolver(RowSplit split, const LineOptions& options, std::unique_ptr<MatrixClass> accepted,
                 EliminationFactory make_elimination);
 
   void factor(const LineMatrices& matrices) override { factor_part(matrices, {}); }
-  void solve(LineView values) override;
+  void solve(LineView values) override { solve_parts(values, 1, {}); }
+  void solve_both_parts(LineView real_parts,
+                        std::span<std::complex<double>> removed_constants) override {
+    solve_parts(real_parts, 2, removed_constants);
+  }
   LineDiagnostics diagnostics() const override { return diagnostics_; }
 
   /// `factor`, for some lines of a larger batch.
@@ -36,9 +40,12 @@ class GuardedSolver final : public LineSolver {
   std::span<StabilityFlags> make_room(const Batch& batch);
   void report_growth(std::span<const StabilityFlags> stability);
   bool watches_solutions() const;
-  bool check_view(LineView values) const;
-  Index wave_length(ConstLineView values) const;
-  void eliminate(LineView values, bool out_of_range_somewhere);
+  bool check_view(LineView values, Index parts) const;
+  Index wave_length(ConstLineView values, Index parts) const;
+  void solve_parts(LineView values, Index parts, std::span<std::complex<double>> removed_constants);
+  void eliminate(LineView values, Index parts, bool out_of_range_somewhere);
+  void eliminate_wave(LineView values, const Wave& wave);
+  void eliminate_scaled(LineView values, Wave wave);
 
   RowSplit split_;
   LineOptions options_;

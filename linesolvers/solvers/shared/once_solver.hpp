@@ -15,13 +15,17 @@ namespace linewise::detail {
 
 using ReducedSystemFactory = std::function<std::unique_ptr<ReducedSystem>()>;
 
-class OnceSolver final : public LineSolver {
+class OnceSolver final : public BuiltinSolver {
  public:
   OnceSolver(const RowSplit& split, const LineOptions& options, EliminationFactory make_elimination,
              ReducedSystemFactory make_reduced);
 
   void factor(const LineMatrices& matrices) override;
   void solve(LineView values) override { general_.solve(values); }
+  void solve_both_parts(LineView real_parts,
+                        std::span<std::complex<double>> removed_constants) override {
+    general_.solve_both_parts(real_parts, removed_constants);
+  }
   void solve_once(const LineMatrices& matrices, LineView values) override;
   LineDiagnostics diagnostics() const override {
     return of_waves_ ? *of_waves_ : general_.diagnostics();

@@ -22,20 +22,23 @@ class Partitioned final : public Elimination {
 
   bool communicates(const Batch& batch) const override { return reduced_->communicates(batch); }
   void factor(const Batch& batch, std::span<StabilityFlags> stability) override;
-  void solve(LineView values) override;
+  void solve_parts(LineView values, Index parts) override;
   bool holds_whole_lines() const override { return !has_neighbours_; }
   void solve_wave(LineView values, const Wave& wave) override;
   void report_faults(LineFaults& faults) override { local_->report_faults(faults); }
 
  private:
+  void exchange(const Wave& wave, std::span<Ends> ends, const OverlappedWork& work);
+
   RowSplit split_;
   std::unique_ptr<LocalSystem> local_;
   std::unique_ptr<ReducedSystem> reduced_;
-  Wave all_;
+  Shape shape_;
   bool has_neighbours_ = false;
   bool ends_the_line_ = false;
   Workspace<TwoPort> ports_;
-  Buffer<Ends> ends_;  ///< room for any two waves, of which short ones touch little
+  Buffer<Ends> ends_;       ///< room for any two waves, of which short ones touch little
+  Buffer<Ends> part_ends_;  ///< those of one part of a complex wave
 };
 
 }  // namespace linewise::detail

@@ -17,9 +17,9 @@ class SlicedPass {
 
   /// The wave is to last for that many calls of `advance`, if it is wide enough.
   void begin(const Wave& wave, std::span<Ends> room, Index slices) {
-    assert(is_done() && wave.line_count() <= std::ssize(room));
+    assert(is_done() && wave.rhs_count() <= std::ssize(room));
     wave_ = wave;
-    ends_ = room.first(wave.line_count());
+    ends_ = room.first(wave.rhs_count());
     done_ = 0;
     const Index share = wave.line_count() / std::max<Index>(slices, 1);
     slice_ = slices == 0 ? whole_batch : std::max(share - share % thinnest_slice_, thinnest_slice_);
@@ -30,7 +30,7 @@ class SlicedPass {
   void advance() {
     if (is_done()) return;
     const Wave slice = wave_.part(done_, slice_);
-    local_.find_ends(values_, slice, ends_.subspan(done_, slice.line_count()));
+    local_.find_ends(values_, slice, ends_.subspan(done_ * slice.parts, slice.rhs_count()));
     done_ += slice.line_count();
   }
 
