@@ -30,6 +30,8 @@ struct Node {
   std::vector<Node> children = {};
   /// Gives what is attached, once the variables of a formula in its place are known.
   std::function<Values(const PerAxis<std::string>& variables)> attached = {};
+  /// Of complex numbers, whose real parts are attached. Null for real ones.
+  std::function<Values()> imaginary = {};
 
   /// Null if there is no such key.
   const Node* find(std::string_view child_key) const;

@@ -33,6 +33,7 @@ Values read_formula(const Entry& entry, const Scope& scope, std::string_view wan
 }
 
 Values read_attached(const Entry& entry, const PerAxis<std::string>& variables) {
+  if (entry.node().imaginary) entry.fail("the numbers are complex; give real ones");
   return entry.blame([&] { return entry.node().attached(variables); });
 }
 
@@ -144,6 +145,10 @@ Values ValueReader::values(const Entry& entry, const std::vector<std::vector<Ind
 Values ValueReader::complex_values(const Entry& entry,
                                    const std::vector<std::vector<Index>>& shapes,
                                    std::optional<Values>& imaginary) {
+  if (const Node& node = entry.node(); node.imaginary) {
+    imaginary = entry.blame(node.imaginary);
+    return with_shape_among(shapes, node.attached({}), entry);
+  }
   if (!entry.is(Node::Kind::map) || entry.find("dataset")) return values(entry, shapes);
   const Dataset source = dataset(entry);
   const std::optional<ComplexArray> array =

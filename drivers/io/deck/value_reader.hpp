@@ -40,7 +40,7 @@ class ValueReader {
   /// The same, but an array must have one of `shapes`.
   Values values(const Entry& entry, const std::vector<std::vector<Index>>& shapes);
 
-  /// The same, but the file may be a complex .npy, whose `imaginary` part is then set.
+  /// The same, but a .npy file or what is attached may be complex, and `imaginary` is then set.
   Values complex_values(const Entry& entry, const std::vector<std::vector<Index>>& shapes,
                         std::optional<Values>& imaginary);
 

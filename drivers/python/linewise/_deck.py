@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from linewise import _native
-from linewise._arrays import Array, real_numbers
+from linewise import _arrays, _native
+from linewise._arrays import Array, is_complex, working_type
 from linewise._errors import InputError
 from linewise._ranks import Ranks
 from linewise._sampler import Sampler
@@ -64,12 +64,16 @@ class TreeBuilder:
             value = value.tolist()
         if value is None:
             return _native.Node("empty", self._place, b"")
-        if isinstance(value, float | np.floating) and not np.isfinite(value):
+        if isinstance(value, float | complex | np.inexact) and not np.isfinite(value):
             raise InputError(f"{subject}: the value is {value}; it must be finite")
         if (text := _scalar_text(value)) is not None:
             self.leaves.add((path, os.fsencode(text)))
             return _native.Node("scalar", self._place, os.fsencode(text))
-        if callable(value):
+        if isinstance(value, complex | np.complexfloating):
+            self.leaves.add((path, repr(complex(value)).encode()))
+            node = _native.Node("attached", self._place, b"a complex number")
+            node.attach_complex_number(float(value.real), float(value.imag))
+        elif callable(value):
             self.leaves.add((path, b""))
             node = _native.Node("attached", self._place, b"a function")
             node.attach_function(functools.partial(Sampler, value, subject))
@@ -82,7 +86,7 @@ class TreeBuilder:
             for item in value:
                 node.append("", self.node(item, path, depth + 1))
         else:
-            array: Array = real_numbers(value, subject)
+            array: Array = _arrays.numbers(value, subject)
             self.leaves.add((path, _some_entries(array)))
             node = _array_node(array, self._copy, self._place)
         return node
@@ -91,7 +95,7 @@ class TreeBuilder:
 def _some_entries(array: Array) -> bytes:
     count: int = min(array.size, 256)
     places: Array = np.linspace(0, array.size - 1, count).astype(np.intp)
-    return array.flat[places].astype(np.float64).tobytes()
+    return array.flat[places].astype(working_type(is_complex(array))).tobytes()
 
 
 def _scalar_text(value: object) -> str | None:
@@ -124,7 +128,8 @@ def _canonical(section: Mapping[object, object], path: str, subject: str) -> dic
 
 def _array_node(array: Array, copy: bool, place: str) -> _native.Node:
     """The array keeps its own type, so an image of bytes takes no more memory than it has."""
-    dtype = np.dtype(np.float64) if array.itemsize > 8 else array.dtype.newbyteorder("=")
+    widest = np.dtype(working_type(is_complex(array)))
+    dtype = widest if array.itemsize > widest.itemsize else array.dtype.newbyteorder("=")
     if copy or array.dtype != dtype or not array.flags.forc:
         array = array.astype(dtype, order="F" if copy else "K")
     if not array.flags.forc:

@@ -19,14 +19,24 @@ void attach_array(Node& node, const py::buffer& array, char kind, bool is_fortra
   const std::shared_ptr<py::buffer_info> buffer = shared_without_gil(array.request());
   const std::size_t size = buffer->size * buffer->itemsize;
   const SharedBytes bytes{buffer, {static_cast<const char*>(buffer->ptr), size}};
-  const NumberType type{kind == 'f'   ? NumberKind::real
-                        : kind == 'i' ? NumberKind::signed_integer
-                                      : NumberKind::unsigned_integer,
-                        buffer->itemsize};
+  const Index parts = kind == 'c' ? 2 : 1;
+  const NumberType type{.kind = kind == 'f' || kind == 'c' ? NumberKind::real
+                                : kind == 'i'              ? NumberKind::signed_integer
+                                                           : NumberKind::unsigned_integer,
+                        .bytes = buffer->itemsize / parts,
+                        .parts = parts};
   const std::vector<Index> shape(buffer->shape.begin(), buffer->shape.end());
+  const StorageOrder order = is_fortran ? StorageOrder::fortran : StorageOrder::c;
   node.attached = [=](const Variables&) -> Values {
-    return stored_array(bytes, type, shape, is_fortran ? StorageOrder::fortran : StorageOrder::c);
+    return stored_array(bytes, type, shape, order);
   };
+  if (parts == 1) return;
+  node.imaginary = [=]() -> Values { return stored_array(bytes, type, shape, order, 1); };
+}
+
+void attach_complex_number(Node& node, double real, double imaginary) {
+  node.attached = [real](const Variables&) -> Values { return real; };
+  node.imaginary = [imaginary]() -> Values { return imaginary; };
 }
 
 // Python gets copies of the coordinates, since it may keep them.
@@ -81,6 +91,7 @@ void bind_nodes(py::module_& module) {
       .def(py::init(&make_node))
       .def("append", append)
       .def("attach_array", attach_array)
+      .def("attach_complex_number", attach_complex_number)
       .def("attach_function", attach_function);
   module.def("canonical_key", canonical_key);
 }

@@ -124,6 +124,21 @@ def test_a_tridiagonal_deck_of_complex_files(tmp_path):
     assert_close(result.solution, dense([-1, diagonal, 1], np.ones((6, 2), complex), axis=0))
 
 
+@pytest.mark.parametrize("dtype", [complex, ">c8", np.clongdouble])
+def test_a_tridiagonal_deck_of_complex_arrays_and_numbers(dtype):
+    rhs = np.arange(12).reshape(6, 2) * (1 - 2j)
+    for lower, diagonal in ((-1, np.arange(6) + 3), (0.5j, (np.arange(6) + 2j).astype(dtype))):
+        matrix = {"lower": lower, "diagonal": diagonal, "upper": 1}
+        expected = dense([lower, diagonal.astype(complex), 1], rhs, axis=0)
+        deck = {
+            "tridiagonal": {"rows": 6, "series": 2, "rhs": rhs.astype(dtype), **matrix},
+            "reference": {"solution": np.asfortranarray(expected + 0.25j)},
+        }
+        result = linewise.solve(deck)
+        assert_close(result.solution, expected)
+        assert result.report["max_error"] == pytest.approx(0.25)
+
+
 def test_a_tridiagonal_deck():
     rhs = np.random.default_rng(0).random((6, 3))
     matrix = {"lower": -1, "diagonal": lambda i, m: 3 + i + 10 * m, "upper": [1, 2, 1, 2, 1, 2]}
@@ -172,6 +187,7 @@ def test_an_exception_of_a_function_keeps_its_type_and_traceback():
     [
         (np.ones((18, 13)), "its transpose would fit"),
         (np.ones((13, 18), complex), "complex"),
+        (1j, "complex"),
         (np.ones((1, 1, 1, 1)), "4 dimensions"),
         (np.full((13, 18), np.nan), "NaN"),
         (object(), "this is a"),
