@@ -9,7 +9,11 @@ BATCH_ROWS: dict[str, int] = {
     "complex": 1024,
     "penta": 1024,
     "blocks2": 512,
+    "blocks3": 256,
     "blocks4": 256,
+    "blocks5": 128,
+    "blocks6": 128,
+    "blocks7": 128,
     "blocks8": 128,
 }
 LINE_FAMILIES: tuple[str, ...] = (*ONE_MATRIX_FAMILIES, *BATCH_ROWS)
@@ -188,7 +192,8 @@ LINE_SOLVERS: list[Case] = [
 BATCHES: list[Case] = [
     Case("once-large", Workload("real", 8192, 8192), "rows", ("in-place",)),
     *(
-        Case(f"once-{family}", Workload(family, rows, 1024), "rows", ("lapack",))
-        for family, rows in BATCH_ROWS.items()
+        Case(f"once-{family}{suffix}", Workload(family, rows, 1024), "rows", ("lapack",))
+        for family, long in BATCH_ROWS.items()
+        for suffix, rows in (("-short", 32), ("", long))
     ),
 ]
