@@ -9,7 +9,7 @@ linewise_add_layer(operators
   scheme/body.cpp scheme/face_velocities.cpp scheme/patches.cpp scheme/rim.cpp
   scheme/assembly.cpp scheme/faces.cpp scheme/mesh.cpp scheme/own_blocks.cpp scheme/scheme.cpp scheme/side_conditions.cpp
   solution/boundary_flux.cpp solution/error_norms.cpp solution/periodic_repeat.cpp
-  solution/region_flux.cpp solution/right_hand_side.cpp
+  solution/pole_means.cpp solution/region_flux.cpp solution/right_hand_side.cpp
   solution/step_arrays.cpp
   solver/discretise.cpp solver/through_flow.cpp
   solver/assemble_system.cpp solver/elliptic_solver.cpp solver/tpetra_system.cpp solver/update.cpp

@@ -4,6 +4,7 @@
 #include <linewise/framework/adi/peaceman_rachford.hpp>
 #include <linewise/framework/grid/process_shape.hpp>
 #include <linewise/framework/methods/builtin.hpp>
+#include <linewise/framework/separable/single_line.hpp>
 #include <linewise/framework/separable/source_balance.hpp>
 #include <linewise/framework/transforms/axis_transform.hpp>
 
@@ -22,8 +23,8 @@ std::variant<MethodPlan, Refusal> plan(const OperatorOutline& outline, const Ran
                                        const SolverOptions& /*options*/) {
   const Lattice& lattice = outline.lattice;
   if (lattice.dimensions != dimensions) {
-    return Refusal{
-        fmt::format("it is for {}D problems, and this one is {}D", dimensions, lattice.dimensions)};
+    return Refusal{fmt::format("it is for {}D problems, and this one is {}D", dimensions,
+                               has_one_axis(outline) ? 1 : lattice.dimensions)};
   }
   const std::variant<AdiSplitting, Refusal> answer = split_for_adi(outline);
   if (const Refusal* const refusal = std::get_if<Refusal>(&answer)) return *refusal;

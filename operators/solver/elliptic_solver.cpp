@@ -104,20 +104,26 @@ const Result& EllipticSolver::solve(ConstFieldView source, FieldView solution, S
   });
   detail::StepArrays arrays(*state.right_hand_side, state.domain, from, state.u->view(), to.values);
   const Result& result = state.solve(start, &arrays);
-  state.right_hand_side->copy_fixed_points(to);
-  state.repeat.fill(to);
+  state.complete(to);
   return result;
 }
 
 void EllipticSolver::copy_solution(FieldView solution) const {
   collectively(state_->comm(), [&] { state_->require_solution(solution); });
   const detail::PlacedView out{state_->domain.block, state_->order().inward(solution)};
-  state_->right_hand_side->copy_points(state_->u->view(), out);
-  state_->repeat.fill(out);
+  copy_overlap({state_->domain.unknowns, state_->u->view()}, out);
+  state_->complete(out);
 }
 
 ErrorNorms EllipticSolver::error_against(const Values& reference) const {
-  return detail::error_norms(state_->solution(), reference, *state_->matrix);
+  detail::Solution solution = state_->solution();
+  Field with_means;
+  if (state_->poles.is_needed()) {
+    collectively(state_->comm(), [&] { with_means = Field(solution.u.count); });
+    copy(std::exchange(solution.u, with_means.view()), with_means.view());
+    state_->poles.apply({state_->domain.unknowns, with_means.view()});
+  }
+  return detail::error_norms(solution, reference, *state_->matrix);
 }
 
 PerSide<double> EllipticSolver::boundary_flux() const {

@@ -7,6 +7,7 @@
 #include <linewise/operators/scheme/own_blocks.hpp>
 #include <linewise/operators/solution/measures.hpp>
 #include <linewise/operators/solution/periodic_repeat.hpp>
+#include <linewise/operators/solution/pole_means.hpp>
 #include <linewise/operators/solver/discretise.hpp>
 #include <linewise/operators/structure/planning.hpp>
 
@@ -30,7 +31,8 @@ struct EllipticSolver::State : detail::Discretisation {
                                               *scheme, domain, matrix->parts());
                                         })),
         u(detail::make_collectively<Field>(comm(), domain.unknowns.count)),
-        repeat(*scheme, domain) {}
+        repeat(*scheme, domain),
+        poles(*scheme, domain) {}
 
   MPI_Comm comm() const { return domain.distribution.comm(); }
   detail::Solution solution() const {
@@ -39,6 +41,13 @@ struct EllipticSolver::State : detail::Discretisation {
   }
 
   const detail::AxisOrder& order() const { return scheme->mesh.order(); }
+
+  // Collective. Fills the rest of the domain's block, in which the unknowns have their values.
+  void complete(const detail::PlacedView& points) const {
+    poles.apply(points);
+    right_hand_side->copy_fixed_points(points);
+    repeat.fill(points);
+  }
 
   // These two throw on this rank alone.
   void require_block(ConstFieldView values, const char* name) const {
@@ -113,6 +122,7 @@ struct EllipticSolver::State : detail::Discretisation {
   std::unique_ptr<detail::RightHandSide> right_hand_side;
   std::unique_ptr<Field> u;
   detail::PeriodicRepeat repeat;
+  detail::PoleMeans poles;
   std::optional<LinearSolver> solver;
   bool is_solved = false;  // whether `u` is what the solver left
   bool is_loaded = false;  // whether the right-hand side holds data that have been accepted

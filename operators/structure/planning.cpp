@@ -23,8 +23,10 @@ double bytes_for(const Scheme& scheme, const OperatorOutline& outline, const Met
   const int coefficients = outline.separable ? 0 : links + (scheme.reaction.is(0) ? 0 : 1);
   const int vectors = 1;                                         // a defect, or a shifted f
   const int of_transport = scheme.transports() ? links + 3 : 0;  // the transpose, and 2 vectors
+  // Every rank keeps the mesh and the outline of a whole axis, which counts if there is only one.
+  const double axes = scheme.mesh.grid().dimensions() == 1 ? 320.0 * method.process_grid.first : 0;
   const double rest =
-      sizeof(double) * (coefficients + vectors + of_transport) + method.bytes_per_unknown;
+      sizeof(double) * (coefficients + vectors + of_transport) + method.bytes_per_unknown + axes;
   return static_cast<double>(product(outline.lattice.count)) *
          (2 * sizeof(double) + active_share * rest);
 }

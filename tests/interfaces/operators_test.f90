@@ -79,6 +79,8 @@ program operators_test
   call expect(index(poisson%get_text('advice'), 'max_iterations') > 0, 'the advice is to allow more')
 
   call solve_with_masks()
+  call solve_on_a_line()
+  call solve_on_a_sphere()
 
   call MPI_Finalize()
   call poisson%destroy()
@@ -123,6 +125,45 @@ contains
     call plate%get_fixed_flux(flux, flux_error)
     call expect(abs(flux - 36) < 1e-6_dp, 'the whole plate conducts twice as well')
     call plate%destroy()
+  end subroutine
+
+  ! -u'' = 2 on [0, 1] has u = x (1 - x), with arrays of one axis.
+  subroutine solve_on_a_line()
+    type(linewise_poisson) :: rod
+    real(dp) :: values(11)
+    integer :: first(1), last(1)
+
+    call rod%create(cartesian, [10])
+    call rod%set_boundary('x', 'dirichlet')
+    call rod%set_up()
+    call rod%get_block(first, last)
+    values = 2
+    call rod%solve(values(first(1):last(1)))
+    call expect(all([(abs(values(i + 1) - i * (10 - i) / 100.0_dp) < 1e-12_dp, i = first(1) - 1, last(1) - 1)]), &
+                'the solution on a line is right')
+    call rod%destroy()
+  end subroutine
+
+  ! A unit source on a hemisphere of radius 3 leaves through the equator.
+  subroutine solve_on_a_sphere()
+    real(dp), parameter :: pi = acos(-1.0_dp)
+    type(linewise_poisson) :: cap
+    real(dp) :: values(9, 13)
+
+    call cap%create(cartesian, [8, 12])
+    call cap%set_option('geometry', 'spherical-surface')
+    call cap%set_option('radius', 3.0_dp)
+    call cap%set_extent(1, 0.0_dp, pi / 2)
+    call cap%set_extent(2, 0.0_dp, 2 * pi)
+    call cap%set_boundary('theta_max', 'dirichlet')
+    call cap%set_boundary('phi', 'periodic')
+    call cap%set_up()
+    call cap%get_block(lo, hi)
+    values = 1
+    call cap%solve(values(lo(1):hi(1), lo(2):hi(2)))
+    call cap%get_boundary_flux('theta_max', flux, flux_error)
+    call expect(abs(flux + 18 * pi) < 1e-9_dp, 'the flux is the area of the hemisphere')
+    call cap%destroy()
   end subroutine
 
 end program

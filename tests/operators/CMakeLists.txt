@@ -9,6 +9,8 @@ linewise_add_gtest(NAME regions RANKS 6 LIBRARIES linewise::operators linewise_t
   SOURCES problems.cpp media.cpp regions_test.cpp)
 linewise_add_gtest(NAME transport RANKS 4 LIBRARIES linewise::operators linewise_test_allocations
   SOURCES problems.cpp transport_test.cpp)
-# The exact solutions are dense eliminations.
-set_source_files_properties(exact_solution.cpp PROPERTIES COMPILE_OPTIONS -O2)
+linewise_add_gtest(NAME grids RANKS 6 LIBRARIES linewise::operators
+  SOURCES problems.cpp curved.cpp one_axis_test.cpp sphere_test.cpp)
+# The exact solutions are dense eliminations, and the manufactured sources differences.
+set_source_files_properties(exact_solution.cpp curved.cpp PROPERTIES COMPILE_OPTIONS -O2)
 add_subdirectory(step)

@@ -26,6 +26,7 @@ std::string plan_lines(const Deck& deck, const Forecast& plan, const std::string
   text += line("method", plan.method + (plan.why.empty() ? "" : " (auto: " + plan.why + ")"));
   if (!remark.empty()) text += line("", remark);
   text += line("line solver", fmt::format("{}, with {} vectors", plan.line_solver, simd_target()));
+  if (plan.has_one_axis) return text + line("ranks", std::to_string(plan.ranks));
   return text + line("ranks", fmt::format("{}, as a {} process grid", plan.ranks,
                                           fmt::join(plan.ranks_per_axis(), " x ")));
 }

@@ -162,3 +162,35 @@ def test_threads_may_solve_at_once():
         thread.join()
     for result in results:
         assert_close(result.solution, on_points(parabola, result), 1e-12)
+
+
+def test_a_grid_of_one_axis():
+    deck = {
+        "grid": {"layout": "cell", "x": {"cells": 10}},
+        "equation": {"operator": "diffusion", "conductivity": np.repeat([1.0, 4.0], 5)},
+        "boundary": {"x_min": {"dirichlet": 0}, "x_max": {"dirichlet": lambda x: 5 * x}},
+    }
+    result = linewise.solve(deck)
+    (x,) = result.coordinates
+    assert result.solution.shape == (10,) and result.report["process_grid"] == [1]
+    assert_close(result.solution, np.where(x < 0.5, 8 * x, 3 + 2 * x))
+    solver = linewise.Solver(deck)
+    solver.update(conductivity=np.ones(10))
+    assert_close(solver.solve(np.zeros(10)).solution, 5 * x)
+
+
+def test_a_function_on_a_sphere_takes_its_angles_by_name():
+    solver = linewise.Solver(
+        {
+            "grid": {
+                "geometry": "spherical",
+                "radius": 2,
+                "theta": {"to": np.pi, "cells": 40},
+                "phi": {"to": 2 * np.pi, "cells": 80},
+            },
+            "equation": {"source": lambda phi, theta: np.sin(theta) * np.cos(phi)},
+            "boundary": {"phi": "periodic"},
+        }
+    )
+    theta, phi = solver.coordinates
+    assert_close(solver.solve().solution, 2 * np.outer(np.sin(theta), np.cos(phi)), 2e-3)
