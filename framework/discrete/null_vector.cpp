@@ -42,4 +42,11 @@ std::vector<double> log_left_null_vector(const AxisMatrix& matrix, bool periodic
   return result;
 }
 
+std::vector<double> log_equilibrium(const AxisMatrix& matrix, bool periodic) {
+  AxisMatrix transpose{matrix.upper, matrix.lower, matrix.row_sum};
+  std::ranges::rotate(transpose.lower, transpose.lower.end() - 1);
+  std::ranges::rotate(transpose.upper, transpose.upper.begin() + 1);
+  return log_left_null_vector(transpose, periodic);
+}
+
 }  // namespace linewise::detail

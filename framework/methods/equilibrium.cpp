@@ -6,17 +6,6 @@
 #include <limits>
 
 namespace linewise::detail {
-namespace {
-
-// The couplings between the points; those to the sides are of no use here.
-AxisMatrix transposed_couplings(const AxisMatrix& matrix) {
-  AxisMatrix result{matrix.upper, matrix.lower, matrix.row_sum};
-  std::ranges::rotate(result.lower, result.lower.end() - 1);
-  std::ranges::rotate(result.upper, result.upper.begin() + 1);
-  return result;
-}
-
-}  // namespace
 
 SeparableEquilibrium::SeparableEquilibrium(const DiscreteOperator& matrix) {
   const OperatorOutline& outline = matrix.outline();
@@ -24,8 +13,7 @@ SeparableEquilibrium::SeparableEquilibrium(const DiscreteOperator& matrix) {
   for (const Axis axis : all_axes) factors_[axis].assign(block.count[axis], 1.0);
   for (const Axis axis : axes_of(outline.lattice.dimensions)) {
     const std::vector<double> logarithms =
-        log_left_null_vector(transposed_couplings(outline.separable.value()[axis].matrix),
-                             outline.lattice.periodic[axis]);
+        log_equilibrium(outline.separable.value()[axis].matrix, outline.lattice.periodic[axis]);
     std::ranges::transform(std::span(logarithms).subspan(block.begin[axis], block.count[axis]),
                            factors_[axis].begin(), [](double x) { return std::exp(x); });
     // Each step rounds a logarithm, which is at most this large.

@@ -32,8 +32,8 @@ std::span<const double> HarmonicMethod::own_part(std::span<const double> all, Ax
   return all.subspan(harmonics_.box().begin[axis], harmonics_.box().count[axis]);
 }
 
-void HarmonicMethod::set_up_lines(AxisLines& lines,
-                                  const PerAxis<std::vector<double>>& eigenvalues) const {
+void HarmonicMethod::set_up_lines(AxisLines& lines, const PerAxis<std::vector<double>>& eigenvalues,
+                                  const std::optional<Coefficient>& further) const {
   const auto [of_lines, of_planes] = harmonics_.axes_across_lines();
   std::vector<Coefficient> amounts;
   for (const Axis axis : axes_of(matrix_->outline().lattice.dimensions)) {
@@ -42,6 +42,7 @@ void HarmonicMethod::set_up_lines(AxisLines& lines,
     if (axis == of_planes)
       amounts.push_back(Coefficient::per_plane(own_part(eigenvalues[axis], axis)));
   }
+  if (further) amounts.push_back(*further);
   lines.set_up(harmonics_.box().count[of_lines], harmonics_.box().count[of_planes], amounts);
 }
 

@@ -26,7 +26,9 @@ class HarmonicMethod : public StreamingMethod {
   std::span<const double> own_part(std::span<const double> all, Axis axis) const;
 
   /// Collective. Factors `harmonics().lines_of`, each shifted by the eigenvalues of its harmonics.
-  void set_up_lines(AxisLines& lines, const PerAxis<std::vector<double>>& eigenvalues) const;
+  /// `further` is the amount of a last weight of their family, if that has one more.
+  void set_up_lines(AxisLines& lines, const PerAxis<std::vector<double>>& eigenvalues,
+                    const std::optional<Coefficient>& further = {}) const;
 
   const DiscreteOperator& matrix() const { return *matrix_; }
   const Harmonics& harmonics() const { return harmonics_; }

@@ -1,6 +1,7 @@
 // Separation of variables. Transforms along all axes but one leave, for each pair of harmonics, a
 // tridiagonal system along that one: its own matrix, shifted by the eigenvalues of the two.
 #include <linewise/framework/discrete/conservative_operator.hpp>
+#include <linewise/framework/discrete/null_vector.hpp>
 #include <linewise/framework/methods/builtin.hpp>
 #include <linewise/framework/separable/axis_lines.hpp>
 #include <linewise/framework/separable/harmonic_method.hpp>
@@ -12,7 +13,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <limits>
 #include <optional>
 
 namespace linewise::detail {
@@ -109,16 +109,23 @@ Transforms transforms_of(const Design& design) {
   return transforms;
 }
 
-// The line solvers know a singular line by its row sums, so one that is singular by its columns
-// gets a reaction just above the rounding of its diagonal.
+// The line solvers know a singular line by its row sums. One that is singular by its columns is
+// held at 0 in one row, by one more weight. That row is near the peak of the equilibrium, of which
+// the solution would else carry a vast multiple; and an end if one will do, so that Toeplitz lines
+// stay so.
+bool needs_hold(const DiscreteOperator& matrix) {
+  return matrix.properties().singular && has_dominant_columns(matrix);
+}
+
 LineFamily lines_of(const DiscreteOperator& matrix, const Design& design) {
   LineFamily family = line_family(matrix.outline(), design.route.line_axis, design.transformed);
-  if (!matrix.properties().singular || !has_dominant_columns(matrix)) return family;
-  AxisMatrix& line = family.matrix;
-  for (Index i = 0; i < family.rows(); ++i) {
-    line.row_sum[i] -=
-        32 * std::numeric_limits<double>::epsilon() * (line.lower[i] + line.upper[i]);
-  }
+  if (!needs_hold(matrix)) return family;
+  const std::vector<double> heights = log_equilibrium(family.matrix, family.periodic);
+  const Index held = heights.front() > -1  ? 0
+                     : heights.back() > -1 ? family.rows() - 1
+                                           : std::ranges::max_element(heights) - heights.begin();
+  const double links = -(family.matrix.lower[held] + family.matrix.upper[held]);
+  family.weights.emplace_back(family.rows())[held] = links > 0 ? links : 1;
   return family;
 }
 
@@ -133,7 +140,7 @@ class Separation final : public HarmonicMethod {
   }
 
   void set_up() override {
-    if (!is_empty()) set_up_lines(lines_, eigenvalues_);
+    if (!is_empty()) set_up_lines(lines_, eigenvalues_, holds());
   }
 
   // The transforms and the transposes stay, and the lines are factored again.
@@ -168,6 +175,24 @@ class Separation final : public HarmonicMethod {
  private:
   void solve_harmonics(FieldView values) override { lines_.solve(harmonics().lines_of(values)); }
 
+  // The amount of the weight that holds a row: 1 in the line of the constant harmonic.
+  std::optional<Coefficient> holds() {
+    if (!needs_hold(matrix())) return std::nullopt;
+    const auto [of_lines, of_planes] = harmonics().axes_across_lines();
+    const Box& box = harmonics().box();
+    const auto is_constant = [&](Axis axis, Index i) {
+      return eigenvalues_[axis].empty() || eigenvalues_[axis][box.begin[axis] + i] == 0;
+    };
+    const Counts count{box.count[of_lines], box.count[of_planes], 1};
+    holds_.clear();
+    for_each_index({.count = count}, [&](const Indices& at) {
+      holds_.push_back(is_constant(of_lines, at.first) && is_constant(of_planes, at.second) ? 1
+                                                                                            : 0);
+    });
+    return ConstLineView{
+        .data = holds_.data(), .lines = {count.first, 1}, .planes = {count.second, count.first}};
+  }
+
   void take_axes(const Design& design) {
     for (const Stage& stage : route_.stages) {
       uniform_[stage.axis] = design.transformed[stage.axis].uniform;
@@ -180,6 +205,7 @@ class Separation final : public HarmonicMethod {
   LineFamily family_;
   AxisLines lines_;
   PerAxis<std::vector<double>> eigenvalues_;
+  std::vector<double> holds_;
 };
 
 std::unique_ptr<Method> create(const MethodSetting& setting) {

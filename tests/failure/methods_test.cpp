@@ -186,6 +186,21 @@ TEST(LackOfMemory, WithAFlowAroundWhatDoesNotConduct) {
   });
 }
 
+TEST(LackOfMemory, InTheConservativeForm) {
+  on_ranks({4}, [](MPI_Comm comm) {
+    for (const char* const method : {"separation", "multigrid", "banded-lu"}) {
+      const Problem problem{Grid({{.cells = 30}, {.cells = 24}}, Layout::cell),
+                            {.operator_name = "convection-diffusion",
+                             .velocity = PerAxis<Values>{[](double x, double) { return -x; }},
+                             .form = Form::conservative},
+                            {.all = Flux{}}};
+      sweep_failures(comm, 30, [&] {
+        EllipticSolver(comm, problem, {.method = method}, {ProcessShape{2, 2, 1}});
+      });
+    }
+  });
+}
+
 TEST(LackOfMemory, InAnUpdate) {
   on_ranks({3}, [](MPI_Comm comm) {
     Problem separable = box({12, 14});

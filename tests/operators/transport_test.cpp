@@ -126,6 +126,21 @@ TEST(Transport, ASeparableEquilibriumIsExactInItsTailsAndAcrossABarrier) {
   });
 }
 
+TEST(Transport, AnAtmosphereSettlesOnOneAxisAndInABall) {
+  on_ranks({1, 3}, [&](MPI_Comm comm) {
+    for (const Layout layout : {Layout::cell, Layout::vertex}) {
+      for (const Grid& grid :
+           {Grid({{.cells = 50}}, layout), Grid({{.cells = 50}}, layout, Geometry::spherical),
+            Grid({{.cells = 12}, {.to = pi, .cells = 9}}, layout, Geometry::spherical)}) {
+        const Formula density = [](const Point& p) { return std::exp(-20 * p.first); };
+        const std::vector<double> found =
+            settle(comm, {grid, transport({-20.0}), {.all = Flux{}}}, values_of(density));
+        EXPECT_LT(relative_distance(found, on_points(grid, density)), 1e-12);
+      }
+    }
+  });
+}
+
 // The residual hardly sees how the two wells share the density.
 TEST(Transport, TwoDeepWellsAreRightOrSaidNotToBe) {
   constexpr Index cells = 48;
@@ -164,6 +179,24 @@ TEST(Transport, TwoDeepWellsAreRightOrSaidNotToBe) {
       }
     });
   }
+}
+
+TEST(Transport, ASourceInAClosedBoxIsSolvedDirectly) {
+  const Formula source = [](const Point& p) { return p.first * p.second + std::sin(9 * p.third); };
+  const Formula bowl = [](const Point& p) { return 90 * (0.4 - p.second); };
+  on_ranks({1, 4}, [&](MPI_Comm comm) {
+    for (const Values& drift : {Values(-70.0), Values(70.0), values_of(bowl)}) {
+      for (const Condition& ends : {Condition(Flux{}), Condition(Periodic{})}) {
+        Problem problem{Grid({{.cells = 6}, {.cells = 21}, {.cells = 5}}, Layout::cell),
+                        transport({0.0, drift}),
+                        {.all = Flux{}, .axes = {{}, ends, Periodic{}}}};
+        problem.equation.source = values_of(source);
+        EXPECT_LT(relative_distance(settle(comm, problem, 0.01, {.method = "separation"}),
+                                    settle(comm, problem, 0.01, {.method = "banded-lu"})),
+                  1e-11);
+      }
+    }
+  });
 }
 
 TEST(Transport, EachFloatingPartKeepsItsOwnIntegral) {

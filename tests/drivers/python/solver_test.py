@@ -97,6 +97,20 @@ def test_update_of_reaction_and_velocity():
     assert_close(solver.solve(3 - 4 + u**3).solution, u, 1e-6)
 
 
+def test_a_species_settles_and_keeps_its_amount():
+    solver = linewise.Solver(
+        {
+            "grid": {"layout": "cell", "x": {"cells": 20}, "y": {"cells": 12}},
+            "equation": {"operator": "convection-diffusion", "form": "conservative"},
+            "boundary": {"all": {"flux": 0}},
+            "solver": {"initial_guess": 2},
+        }
+    )
+    solver.update(velocity={"x": np.full(solver.shape, -3.0), "y": lambda x, y: 2 * y})
+    density = on_points(lambda x, y: np.exp(y * y - 3 * x), solver)
+    assert_close(solver.solve().solution, 2 * density / density.mean(), 1e-6)
+
+
 def test_warm_start():
     solver = linewise.Solver(medium_deck(np.random.default_rng(0).uniform(1, 9, (40, 40))))
     cold = solver.solve().report["iterations"]
