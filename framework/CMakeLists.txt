@@ -60,6 +60,9 @@ target_sources(linewise_framework PRIVATE
   multigrid/aggregation/cut.cpp multigrid/aggregation/gathering.cpp multigrid/aggregation/graph.cpp
   multigrid/aggregation/hierarchy.cpp multigrid/aggregation/level.cpp
   multigrid/aggregation/link_matrix.cpp)
+target_sources(linewise_framework PRIVATE
+  grid/redistribution.cpp open/axis_waves.cpp open/green_function.cpp open/heat_kernel.cpp
+  open/side_convolution.cpp open/side_transform.cpp open/wave_kernel.cpp)
 
 # What is installed, and so promised. Every other header is private.
 linewise_public_headers(framework

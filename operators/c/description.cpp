@@ -145,10 +145,11 @@ int linewise_poisson_set_boundary(linewise_poisson* poisson, const char* sides, 
     if (std::string_view(required(kind, "kind")) == "robin") {
       throw InputError("kind", "robin needs its a and b; call set_robin_boundary");
     }
-    const Choices<Condition, 4> kinds{{{"dirichlet", Dirichlet{}},
+    const Choices<Condition, 5> kinds{{{"dirichlet", Dirichlet{}},
                                        {"neumann", Neumann{}},
                                        {"flux", Flux{}},
-                                       {"periodic", Periodic{}}}};
+                                       {"periodic", Periodic{}},
+                                       {"open", Open{}}}};
     set_condition(self, sides, choose(kinds, kind, "kind", "kind"));
   });
 }
@@ -176,6 +177,7 @@ int linewise_poisson_set_boundary_values(linewise_poisson* poisson, const char* 
     if (shape != nullptr && named.size() > 2) {
       throw InputError("sides", "an array fits the sides of one axis; name an axis or a side");
     }
+    for (const Side side : named) self.sides[side].require_takes(values, shape);
     const Box block = self.ready ? self.solver->block() : Box{};
     for (const Side side : named) self.sides[side].set_values(values, shape, side, block);
   });

@@ -84,7 +84,8 @@ int linewise_poisson_set_fixed_values(linewise_poisson* poisson, const double* v
 
 /* `sides` is "all", an axis ("x") or a side ("x_min", "x_max"), and a later call overrides an
  * earlier one. `kind` is "dirichlet" (u = value), "neumann" (du/dn = value, n pointing outward),
- * "flux" (k du/dn = value) or "periodic". Every side but r = 0 needs a condition. */
+ * "flux" (k du/dn = value), "periodic", or "open" (the grid goes on for ever, with no source).
+ * Every side but r = 0 needs a condition. */
 int linewise_poisson_set_boundary(linewise_poisson* poisson, const char* sides, const char* kind);
 
 /* The condition a u + b du/dn = value. */

@@ -2,6 +2,7 @@
 #include <linewise/linesolvers/registry.hpp>
 #include <linewise/operators/c/sides.hpp>
 #include <linewise/operators/coordinates.hpp>
+#include <linewise/operators/scheme/side_conditions.hpp>
 
 #include <algorithm>
 
@@ -43,6 +44,13 @@ void CallerSide::set_kind(const Condition& condition, bool alone) {
   alone_ = alone;
 }
 
+bool CallerSide::is_open() const { return condition_ && detail::is_open(*condition_); }
+
+void CallerSide::require_takes(const double* values, const linewise_shape* shape) const {
+  if (!is_open() || (shape == nullptr && *required(values, "values") == 0)) return;
+  throw InputError("sides", "an open side takes no values; name the other sides alone");
+}
+
 void CallerSide::set_values(const double* values, const linewise_shape* shape, Side side,
                             const Box& block) {
   if (shape == nullptr) {
@@ -60,6 +68,7 @@ void CallerSide::set_values(const double* values, const linewise_shape* shape, S
 std::optional<Condition> CallerSide::condition(const Grid& grid, Side side,
                                                const bool& ready) const {
   if (!condition_ || (is_pole(grid, side) && !alone_)) return std::nullopt;
+  if (is_open()) return condition_;
 
   GridArray values{
       .shape = {},

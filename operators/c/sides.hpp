@@ -19,6 +19,9 @@ class CallerSide {
   /// The value of `condition` is ignored. `alone` tells whether it was given for this side alone.
   void set_kind(const Condition& condition, bool alone);
 
+  /// Throws InputError if the side is open, and these are any values but the one number 0.
+  void require_takes(const double* values, const linewise_shape* shape) const;
+
   /// Copies one number, if `shape` is null, or else those across `side` of `block`.
   void set_values(const double* values, const linewise_shape* shape, Side side, const Box& block);
 
@@ -27,6 +30,7 @@ class CallerSide {
   std::optional<Condition> condition(const Grid& grid, Side side, const bool& ready) const;
 
  private:
+  bool is_open() const;
   void read(const Box& box, FieldView to) const;
 
   std::optional<Condition> condition_;

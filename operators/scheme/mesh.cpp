@@ -94,6 +94,11 @@ Box Mesh::points() const {
   return {.count = {axes_.first.points(), axes_.second.points(), axes_.third.points()}};
 }
 
+void Mesh::complete_volumes(Side side) {
+  MeshAxis& axis = axes_[side.axis];
+  (side.end == End::min ? axis.below.front() : axis.above.back()) = grid_.width(side.axis, 0) / 2;
+}
+
 Sites Mesh::point_sites() const {
   Sites sites;
   sites.order = order_;

@@ -110,6 +110,9 @@ class Mesh {
     return lengths.arm_in[axis] != 0 ? length / lengths.arm[p] : length;
   }
 
+  /// Gives the vertices of a side of a uniform Cartesian axis whole volumes, which reach past it.
+  void complete_volumes(Side side);
+
   Sites point_sites() const;
   Sites cell_sites() const;
   Sites face_sites(Axis axis) const;

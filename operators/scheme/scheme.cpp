@@ -1,3 +1,4 @@
+#include <linewise/operators/scheme/open_sides.hpp>
 #include <linewise/operators/scheme/scheme.hpp>
 
 #include <fmt/format.h>
@@ -57,6 +58,7 @@ Scheme::Scheme(const Problem& problem, const OperatorRegistry& operators, const 
       unknowns(unknowns_of(mesh, sides)),
       source(problem.equation.source, "equation.source", mesh.point_sites()),
       bodies(bodies_of(problem.regions, mesh, sides)) {
+  lay_open_sides(problem, *this);
   set(coefficients_of(problem.equation, operators));
 }
 
@@ -97,6 +99,7 @@ SchemeCoefficients Scheme::coefficients_of(const Equation& equation,
       found.cell_velocity[axis].emplace(v, "equation.velocity" + component, mesh.point_sites());
     }
   }
+  require_fit_for_open_sides(*this, found);
   return found;
 }
 

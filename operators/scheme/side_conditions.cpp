@@ -100,6 +100,11 @@ SideCondition resolve(const Mesh& mesh, const Grid& grid, Side side, const Condi
     throw InputError(subject, "a and b are both 0, which is no condition; one must not be");
   }
   if (std::holds_alternative<Flux>(condition)) result.kind = SideKind::flux;
+  result.is_open = is_open(condition);
+  if (result.is_open && !result.value.is(0)) {
+    throw InputError(subject, "an open side takes no value; remove it");
+  }
+  if (result.is_open) return result;
   if (result.b.is(0) && grid.layout(side.axis) == Layout::vertex) result.kind = SideKind::fixed;
   return result;
 }
@@ -114,8 +119,12 @@ SideCondition resolve(const Mesh& mesh, const Grid& grid, Side side,
                       const std::vector<SidePatch>& patches, const Condition& rest) {
   if (patches.empty()) return resolve(mesh, grid, side, rest);
   const std::string subject = "boundary." + grid.name(side);
+  if (is_open(rest)) throw InputError(subject, "an open side takes no patches; remove them");
   std::vector<SidePiece> pieces;
   for (const SidePatch& patch : patches) {
+    if (is_open(patch.condition)) {
+      throw InputError(subject, "a patch cannot be open; only a whole side can");
+    }
     if (is_periodic(&patch.condition)) {
       throw InputError(subject, "a patch cannot be periodic; only a whole side can");
     }
@@ -151,6 +160,20 @@ PerAxis<bool> periodic_axes(const Grid& grid, const Boundary& boundary) {
     }
   });
   return periodic.min;
+}
+
+bool is_open(const Condition& condition) {
+  const Dirichlet* const fixed = std::get_if<Dirichlet>(&condition);
+  return fixed != nullptr && fixed->at_infinity;
+}
+
+bool has_open_side(const Grid& grid, const Boundary& boundary) {
+  bool found = false;
+  for_each_side([&](Side side) {
+    const Condition* const condition = condition_of(grid, boundary, side);
+    found = found || (condition != nullptr && is_open(*condition));
+  });
+  return found;
 }
 
 PerSide<SideCondition> side_conditions(const Mesh& mesh, const Grid& grid,

@@ -21,10 +21,16 @@ struct SideCondition {
   // Where patches mix kinds the side is `robin`, and these are 1 at the points of another kind.
   Quantity is_flux = {};
   Quantity is_fixed = {};
+  bool is_open = false;  ///< it is then `robin`, with a value that each solve finds
 };
 
 /// Throws InputError if a side has no condition, or one that it cannot take.
 PerAxis<bool> periodic_axes(const Grid& grid, const Boundary& boundary);
+
+bool is_open(const Condition& condition);
+
+/// Throws InputError if a side has no condition.
+bool has_open_side(const Grid& grid, const Boundary& boundary);
 
 /// For a boundary that `periodic_axes` has accepted. The result is in the mesh's order of the axes.
 PerSide<SideCondition> side_conditions(const Mesh& mesh, const Grid& grid,

@@ -86,9 +86,30 @@ void RightHandSide::update(const Parts* parts, bool has_new_links) {
   for_each_side([&](Side side) {
     sides_[side].reaction = scheme_.reaction.sample(sides_[side].source.box());
     if (has_new_links) find_gains(side);
+  });
+  remove_sides();
+  sum_flows();
+  add_sides(rhs_.box());
+}
+
+void RightHandSide::remove_sides() {
+  for_each_side([&](Side side) {
     if (!sides_[side].is_zero) copy_overlap(sides_[side].bare_source.view(), rhs_.view());
   });
-  sum_flows();
+}
+
+void RightHandSide::set_open_values(const PerSide<Patch>* values) {
+  if (!std::exchange(has_open_values_, values != nullptr) && values == nullptr) return;
+  remove_sides();
+  for_each_side([&](Side side) {
+    if (!scheme_.sides[side].is_open) return;
+    SideData& data = sides_[side];
+    data.is_zero = values == nullptr;
+    for (Patch* const patch : {&data.datum, &data.value}) {
+      data.is_zero ? fill(patch->view().values, 0)
+                   : copy_overlap((*values)[side].view(), patch->view());
+    }
+  });
   add_sides(rhs_.box());
 }
 
@@ -174,6 +195,7 @@ void RightHandSide::sum_flows() {
 }
 
 void RightHandSide::load_sides(const std::optional<ConstFieldView>& source) {
+  has_open_values_ = false;
   for_each_side([&](Side side) {
     sample_datum(side);
     const PlacedView on_side = sides_[side].source.view();

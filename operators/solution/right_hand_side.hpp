@@ -35,6 +35,10 @@ class RightHandSide {
   /// Without `has_new_links`, only the reaction has.
   void update(const Parts* parts, bool has_new_links);
 
+  /// Gives the open sides these values, on this rank's points of them, or 0 if there are none. Any
+  /// load sets them to 0 too.
+  void set_open_values(const PerSide<Patch>* values);
+
   /// Whether it is, at all of this rank's active points.
   bool is_finite() const;
 
@@ -89,6 +93,7 @@ class RightHandSide {
   void find_gains(Side side);
   void sum_flows();
   void add_sides(const Box& box);
+  void remove_sides();
   double side_term(Side side, const Indices& at) const;
   void add_side_terms(Side side, const Box& box, bool of_values);
   void integrate(const ConstPlacedView& source, const Box& box);
@@ -102,6 +107,7 @@ class RightHandSide {
   PerSide<SideValues> side_values_;
   PerSide<double> given_flow_;
   double fixed_flow_ = 0;
+  bool has_open_values_ = false;
   PerAxis<std::vector<double>> volumes_;  // of the unknowns
 };
 

@@ -1,6 +1,7 @@
 #include <linewise/framework/grid/process_shape.hpp>
 #include <linewise/linesolvers/support/in_step.hpp>
 #include <linewise/operators/bodies/laying.hpp>
+#include <linewise/operators/scheme/open_sides.hpp>
 #include <linewise/operators/solution/right_hand_side.hpp>
 #include <linewise/operators/structure/outline.hpp>
 #include <linewise/operators/structure/planning.hpp>
@@ -31,6 +32,7 @@ CrsSystem system_on_blocks(const Communicator& all, const Problem& problem,
   detail::require_alike(all.handle(), problem.grid, {});
   const std::unique_ptr<detail::Scheme> scheme =
       detail::make_collectively<detail::Scheme>(all.handle(), problem, operators);
+  detail::require_matrix(*scheme);
   OperatorOutline outline = detail::in_step(all, [&] {
     return detail::find_outline(all.handle(), *scheme, std::numeric_limits<Index>::max());
   });

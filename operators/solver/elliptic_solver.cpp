@@ -1,6 +1,7 @@
 #include <linewise/framework/methods/stopwatch.hpp>
 #include <linewise/linesolvers/support/in_step.hpp>
 #include <linewise/operators/elliptic_solver.hpp>
+#include <linewise/operators/scheme/open_sides.hpp>
 #include <linewise/operators/solution/step_arrays.hpp>
 #include <linewise/operators/solver/state.hpp>
 #include <linewise/operators/structure/planning.hpp>
@@ -58,6 +59,10 @@ EllipticSolver::EllipticSolver(MPI_Comm comm, const Problem& problem, const Solv
   // Bad data is found before the set-up is paid for.
   load();
   state_->solver.emplace(state_->matrix, options, tables.solvers);
+  if (!detail::name_of_open_side(*state_->scheme)) return;
+  detail::in_step(state_->domain.distribution.process_grid().communicator(), [&] {
+    state_->open.emplace(*state_->scheme, state_->domain, options.tolerance);
+  });
 }
 
 EllipticSolver::EllipticSolver(MPI_Comm comm, const Problem& problem, const SolverOptions& options,

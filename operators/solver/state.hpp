@@ -9,6 +9,7 @@
 #include <linewise/operators/solution/periodic_repeat.hpp>
 #include <linewise/operators/solution/pole_means.hpp>
 #include <linewise/operators/solver/discretise.hpp>
+#include <linewise/operators/solver/open_solve.hpp>
 #include <linewise/operators/structure/planning.hpp>
 
 #include <fmt/format.h>
@@ -106,7 +107,8 @@ struct EllipticSolver::State : detail::Discretisation {
     }
     detail::Load data = right_hand_side->rhs();
     data.arrays = arrays;
-    Result& result = solver->solve_load(data, u->view(), start);
+    Result& result = open ? open->solve(*solver, *right_hand_side, arrays, u->view())
+                          : solver->solve_load(data, u->view(), start);
     is_solved = is_loaded = true;
     if (scheme->body_map) account_for_bodies(result);
     result.flux_error_estimate = order().outward(result.flux_error_estimate);
@@ -124,7 +126,8 @@ struct EllipticSolver::State : detail::Discretisation {
   detail::PeriodicRepeat repeat;
   detail::PoleMeans poles;
   std::optional<LinearSolver> solver;
-  bool is_solved = false;  // whether `u` is what the solver left
+  std::optional<detail::OpenSolve> open;  // if a side is
+  bool is_solved = false;                 // whether `u` is what the solver left
   bool is_loaded = false;  // whether the right-hand side holds data that have been accepted
   bool is_sound = true;    // false after an update that has failed midway
   std::optional<detail::OwnBlocks> own_blocks;

@@ -1,5 +1,6 @@
 #include <linewise/framework/discrete/norms.hpp>
 #include <linewise/framework/trilinos/vector_transfer.hpp>
+#include <linewise/operators/scheme/open_sides.hpp>
 #include <linewise/operators/solver/state.hpp>
 #include <linewise/operators/tpetra.hpp>
 
@@ -127,6 +128,7 @@ class TpetraSystem::Inverse final : public TpetraOperator {
 };
 
 TpetraSystem& EllipticSolver::tpetra() {
+  detail::require_matrix(*state_->scheme);
   if (!state_->tpetra) {
     state_->tpetra =
         detail::in_step(state_->domain.distribution.process_grid().communicator(),

@@ -155,6 +155,7 @@ void EllipticSolver::update(const NewCoefficients& changes) {
       }
     }
     state.solver->update(state.matrix);
+    if (state.open) state.open->update();
   });
   state.is_sound = true;
 }

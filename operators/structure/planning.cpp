@@ -1,8 +1,10 @@
 #include <linewise/framework/discrete/norms.hpp>
 #include <linewise/framework/methods/media.hpp>
+#include <linewise/framework/open/side_convolution.hpp>
 #include <linewise/linesolvers/support/in_step.hpp>
 #include <linewise/operators/bodies/marking.hpp>
 #include <linewise/operators/scheme/assembly.hpp>
+#include <linewise/operators/scheme/open_sides.hpp>
 #include <linewise/operators/structure/outline.hpp>
 #include <linewise/operators/structure/planning.hpp>
 #include <linewise/operators/structure/survey.hpp>
@@ -60,6 +62,15 @@ Plan plan_for(const Scheme& scheme, const OperatorOutline& outline, const Solver
         even_share(outline.lattice.count[axis], result.choice.plan.process_grid[axis], 0);
   }
   result.bytes = bytes_for(scheme, outline, result.choice.plan);
+  if (const std::optional<std::string> open = name_of_open_side(scheme)) {
+    if (!result.choice.plan.direct) {
+      throw InputError("solver.method",
+                       fmt::format("{} cannot run: {} is open, and an open side would magnify the "
+                                   "error of an iteration; use `method: separation`",
+                                   result.choice.method, *open));
+    }
+    result.bytes += side_convolution_bytes(open_lattice_of(scheme));
+  }
   if (result.most_unknowns_on_a_rank > std::numeric_limits<int>::max()) {
     throw InputError("grid", fmt::format("a rank would hold {} unknowns (about {:.3g} GB over all "
                                          "ranks), and can index {}; use more ranks or fewer cells",

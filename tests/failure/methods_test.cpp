@@ -201,6 +201,20 @@ TEST(LackOfMemory, InTheConservativeForm) {
   });
 }
 
+TEST(LackOfMemory, WithOpenSides) {
+  on_ranks({3}, [](MPI_Comm comm) {
+    const Problem problem{Grid({{.cells = 5}, {.cells = 4}, {.cells = 6}}),
+                          {.operator_name = "diffusion", .source = 1.0},
+                          {.all = Open{}, .sides = {.min = {Neumann{}}}}};
+    sweep_failures(comm, 40, [&] { EllipticSolver(comm, problem); });
+    EllipticSolver solver(comm, problem);
+    const NewCoefficients changes{.reaction = 3.0};
+    sweep_failures(comm, 20, [&] { solver.update(changes); });
+    solver.update(changes);
+    EXPECT_TRUE(solver.solve().converged());
+  });
+}
+
 TEST(LackOfMemory, InAnUpdate) {
   on_ranks({3}, [](MPI_Comm comm) {
     Problem separable = box({12, 14});

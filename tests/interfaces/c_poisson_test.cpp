@@ -223,6 +223,29 @@ TEST(CPoisson, RefusesABadDescription) {
   });
 }
 
+// Between the neighbours of the infinite square lattice there is half the resistance of one link.
+TEST(CPoisson, SolvesInOpenSpace) {
+  on_ranks({1}, [](MPI_Comm comm) {
+    Handle handle(comm, 2);
+    linewise_poisson* const poisson = handle.poisson;
+    const double one = 1;
+    expect_ok(linewise_poisson_set_extent(poisson, 0, 0, 12));
+    expect_ok(linewise_poisson_set_extent(poisson, 1, 0, 9));
+    expect_ok(linewise_poisson_set_boundary(poisson, "all", "open"));
+    expect_refusal(linewise_poisson_set_boundary_values(poisson, "x", &one, nullptr), "open side");
+    handle.set_up();
+    GhostedArray f(handle.count, true), u(handle.count, false);
+    for (const Point& at : f.points()) f[at] = at[1] == 0 && at[0] < 2 ? 1 - 2 * at[0] : 0;
+    for (const double k : {1.0, 4.0}) {
+      expect_ok(linewise_poisson_set_conductivity(poisson, &k, nullptr));
+      expect_ok(handle.solve(f, u));
+      EXPECT_NEAR((u[{0, 0, 0}] - u[{1, 0, 0}]), 0.5 / k, 1e-13);
+    }
+    expect_ok(linewise_poisson_set_reaction_values(poisson, f.data(), f.shape()));
+    expect_refusal(handle.solve(f, u), "x_min is open");
+  });
+}
+
 TEST(CPoisson, RefusesToSolveWithWhatIsStale) {
   on_ranks({2}, [](MPI_Comm comm) {
     Handle handle(comm, 2);

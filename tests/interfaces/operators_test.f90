@@ -81,11 +81,29 @@ program operators_test
   call solve_with_masks()
   call solve_on_a_line()
   call solve_on_a_sphere()
+  call solve_in_open_space()
 
   call MPI_Finalize()
   call poisson%destroy()
 
 contains
+
+  ! Beside a unit source, the potential of the infinite square lattice is lower by 1/4.
+  subroutine solve_in_open_space()
+    type(linewise_poisson) :: plane
+    real(dp) :: values(9, 9)
+
+    values = 0
+    values(1, 1) = 8**2
+    call plane%create(cartesian, [8, 8])
+    call plane%set_boundary('all', 'open')
+    call plane%set_up()
+    call plane%get_block(lo, hi)
+    call plane%solve(values(lo(1):hi(1), lo(2):hi(2)))
+    call expect(any(lo > 1) .or. abs(values(1, 1) - values(2, 1) - 0.25_dp) < 1e-13_dp, &
+                'the potential is that of the infinite grid')
+    call plane%destroy()
+  end subroutine
 
   ! Cells with k = 2 and 6 in series, from fixed ones to a side at 0; the upper half is inactive.
   subroutine solve_with_masks()

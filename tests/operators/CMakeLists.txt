@@ -13,4 +13,5 @@ linewise_add_gtest(NAME grids RANKS 6 LIBRARIES linewise::operators
   SOURCES problems.cpp curved.cpp one_axis_test.cpp sphere_test.cpp)
 # The exact solutions are dense eliminations, and the manufactured sources differences.
 set_source_files_properties(exact_solution.cpp curved.cpp PROPERTIES COMPILE_OPTIONS -O2)
+add_subdirectory(open)
 add_subdirectory(step)

@@ -17,7 +17,7 @@ BATCH_ROWS: dict[str, int] = {
     "blocks8": 128,
 }
 LINE_FAMILIES: tuple[str, ...] = (*ONE_MATRIX_FAMILIES, *BATCH_ROWS)
-FLOW_FAMILIES: tuple[str, ...] = ("periodic", "channel", "duct")
+FLOW_FAMILIES: tuple[str, ...] = ("periodic", "channel", "duct", "open")
 MEDIUM_FAMILIES: tuple[str, ...] = ("speckle", "blobs", "rock", "pores")
 
 
@@ -87,7 +87,7 @@ def multigrid(family: str, cells: int, dimensions: int, method: str = "multigrid
 
 
 def flow(family: str, cells: int, split: str, verify: bool = True) -> Case:
-    """A pressure solve on slabs across the axis `split`. The peer has the periodic cube."""
+    """A pressure solve on slabs across the axis `split`. The peer has a periodic cube."""
     unverified: str = "" if verify else "unverified"
     return Case(
         "-".join(filter(None, ("flow", family, str(cells), split, unverified))),
@@ -96,7 +96,7 @@ def flow(family: str, cells: int, split: str, verify: bool = True) -> Case:
         ("real-ffts",),
         repeats=min(2000, 2**28 // cells**3),
         agreement=1e-9 if family == "periodic" else 1e-6,
-        witness="" if family == "periodic" else "fourier-adi,z",
+        witness={"periodic": "", "open": "cyclic-reduction,y"}.get(family, "fourier-adi,z"),
     )
 
 
@@ -110,6 +110,7 @@ FLOWS: list[Case] = [
     flow("duct", 256, "z"),
     flow("duct", 256, "x"),
     flow("periodic", 64, "z"),
+    flow("open", 128, "z"),
 ]
 
 SERIES: Workload = Workload("toeplitz", 8192, 8192)

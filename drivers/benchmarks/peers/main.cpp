@@ -22,7 +22,7 @@ Request request_from(const std::vector<std::string>& arguments) {
       {"toeplitz", Family::toeplitz}, {"general", Family::general}, {"random", Family::random},
       {"periodic", Family::periodic}, {"channel", Family::channel}, {"duct", Family::duct},
       {"poisson", Family::poisson},   {"crossed", Family::crossed}, {"checker", Family::checker},
-      {"ball", Family::ball}};
+      {"ball", Family::ball},         {"open", Family::open}};
   const bool is_medium = arguments.size() == 6 && Medium::is_name(arguments[1]);
   const bool is_batch = arguments.size() == 6 && LineBatch::is_name(arguments[1]);
   if (!is_medium && !is_batch && (arguments.size() != 6 || !families.contains(arguments[1]))) {

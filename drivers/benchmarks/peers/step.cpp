@@ -13,6 +13,7 @@ namespace {
 Problem problem_of(const Workload& workload) {
   std::vector<GridAxis> axes(workload.dimensions(), {.cells = workload.size});
   if (!workload.is_flow()) return {Grid(axes), {}, {.all = Dirichlet{}}};
+  if (workload.family == Family::open) return {Grid(axes, Layout::cell), {}, {.all = Open{}}};
   Boundary boundary{.all = Periodic{}};
   const auto put_walls = [&](Axis axis) {
     axes[static_cast<std::size_t>(axis)].map = [](double s) {

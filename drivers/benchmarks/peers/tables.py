@@ -111,7 +111,8 @@ def peer_row(context: Context, case: Case) -> dict[str, Cell]:
 
 
 def flow_row(context: Context, case: Case) -> dict[str, Cell]:
-    job: Job = Job.of(case, context.ranks)
+    doubled: Case = cases.flow("periodic", 2 * case.workload.size, "z")
+    job: Job = Job.of(doubled if case.workload.family == "open" else case, context.ranks)
     ours: Outcome = context.ours(case)
     peer: Outcome = context.outcome(job.by(case.peers[0]))
     if peer.error:
@@ -240,7 +241,8 @@ SECTIONS: dict[str, Section] = {
         "A flow code's pressure solve",
         "The whole call, from one array with ghost layers to another, on slabs across the axis "
         "that the name gives. The peer solves the periodic cube of the same size with FFTW-MPI's "
-        "real FFTs. The answers of the other boxes are compared with those of `fourier-adi`.",
+        "real FFTs, or for open space that of twice the size. The answers of the other boxes are "
+        "compared with those of `fourier-adi` or `cyclic-reduction`.",
         each(cases.FLOWS, flow_row),
     ),
     "peers": Section(

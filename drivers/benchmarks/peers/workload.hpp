@@ -16,6 +16,7 @@ enum class Family {
   periodic,  ///< a flow's pressure: cells in a periodic cube, and a random source
   channel,   ///< the same between walls across z, toward which the grid is stretched
   duct,      ///< with such walls across y too
+  open,      ///< a vortex method's: the same cells, evenly spaced, in open space
   medium,    ///< one of those in media.hpp
   random,    ///< -div grad u = f for a random f, on the unit square or cube with u = 0 around it
   poisson,   ///< the same with f = 1
@@ -45,7 +46,7 @@ struct Workload {
   Index count = 1;  ///< the right-hand sides of a line, or the dimensions of a grid
 
   bool is_lines() const { return family == Family::toeplitz || family == Family::general; }
-  bool is_flow() const { return family >= Family::periodic && family <= Family::duct; }
+  bool is_flow() const { return family >= Family::periodic && family <= Family::open; }
   int dimensions() const { return static_cast<int>(count); }
 
   /// [rows, right-hand sides], or the cells of a flow, or the inner vertices of the grid.

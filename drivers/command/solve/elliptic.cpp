@@ -2,6 +2,7 @@
 #include <linewise/drivers/command/solve/deck_solver.hpp>
 #include <linewise/drivers/command/solve/effective.hpp>
 #include <linewise/drivers/io/files/point_arrays.hpp>
+#include <linewise/operators/scheme/side_conditions.hpp>
 #include <linewise/operators/tpetra.hpp>
 
 #include <fmt/format.h>
@@ -33,7 +34,8 @@ void note_choice(const MethodChoice& choice, Forecast& plan) {
 }
 
 // u = A^-1 b, where b and u are Tpetra vectors on the map of the process grid, and A^-1 is a Tpetra
-// operator. Vectors on a GPU cannot share the memory of the solver, which then solves by itself.
+// operator. Vectors on a GPU cannot share the memory of the solver, and an open side leaves no
+// such operator. The solver then solves by itself.
 class EllipticDeckSolver : public DeckSolver {
  public:
   EllipticDeckSolver(MPI_Comm comm, const EllipticDeck& deck, const SolverOptions& options)
@@ -41,7 +43,9 @@ class EllipticDeckSolver : public DeckSolver {
         deck_(deck),
         solver_(comm, deck.problem, options, {deck.process_grid}),
         start_(deck.initial_guess ? Start::previous : Start::zero) {
-    if (!tpetra_is_on_host) return;
+    if (!tpetra_is_on_host || detail::has_open_side(deck.problem.grid, deck.problem.boundary)) {
+      return;
+    }
     b_ = solver_.tpetra().rhs();
     u_ = solver_.tpetra().solution();
     inverse_ = solver_.tpetra().inverse(start_);
@@ -51,7 +55,7 @@ class EllipticDeckSolver : public DeckSolver {
 
   const Result& solve() override {
     if (deck_.initial_guess) solver_.set_initial_guess(*deck_.initial_guess);
-    if (!tpetra_is_on_host) return solver_.solve(start_);
+    if (inverse_.is_null()) return solver_.solve(start_);
     inverse_->apply(*b_, *u_);
     return solver_.tpetra().results().front();
   }
@@ -119,6 +123,10 @@ void describe(const EllipticSolver& solver, const EllipticDeck& deck, Outcome& o
   describe_method(solver.linear_solver(), deck, outcome);
   outcome.seconds.assemble = solver.assemble_seconds();
   const Grid& grid = deck.problem.grid;
+  if (detail::has_open_side(grid, deck.problem.boundary)) {
+    outcome.remark += outcome.remark.empty() ? "" : "; ";
+    outcome.remark += "twice, around a convolution on the open sides";
+  }
   const PerSide<double> flux = solver.boundary_flux();
   for (const Axis axis : axes_of(grid.dimensions())) {
     for (const End end : both_ends) {

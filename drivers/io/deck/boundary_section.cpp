@@ -14,6 +14,8 @@ using Kind = Node::Kind;
 
 bool is_periodic(const Entry& side) { return side.is(Kind::scalar) && side.name() == "periodic"; }
 
+bool is_open(const Entry& side) { return side.is(Kind::scalar) && side.name() == "open"; }
+
 // The entry that a side takes its condition from.
 std::optional<Entry> entry_for(const Entry& section, const Grid& grid, Side side) {
   for (const std::string& key : {grid.name(side), grid.name(side.axis), std::string("all")}) {
@@ -25,6 +27,7 @@ std::optional<Entry> entry_for(const Entry& section, const Grid& grid, Side side
 Condition read_condition(const Entry& side, ValueReader& reader) {
   if (is_periodic(side)) return Periodic{};
   if (side.is(Kind::scalar) && side.name() == "outflow") return Outflow{};
+  if (is_open(side)) return Open{};
   std::vector<Entry> given = side.entries();
   std::erase_if(given, [](const Entry& entry) { return entry.key() == "where"; });
   if (given.empty() && side.find("where")) {
@@ -69,6 +72,7 @@ void read_patches(const Entry& entry, const std::vector<Side>& sides, const Grid
   items.pop_back();
   for (const Entry& item : items) {
     if (is_periodic(item)) item.fail("a patch cannot be periodic; only a whole side can");
+    if (is_open(item)) item.fail("a patch cannot be open; only a whole side can");
     const std::optional<Entry> where = item.find("where");
     if (!where) item.fail("this entry has no `where`, so none after it could apply; put it last");
     const SidePatch patch{reader.values(*where, Wanted::on_surface), read_condition(item, reader)};

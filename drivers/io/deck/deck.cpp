@@ -3,6 +3,7 @@
 #include <linewise/drivers/io/deck/problems.hpp>
 #include <linewise/drivers/io/deck/yaml.hpp>
 #include <linewise/framework/methods/option_text.hpp>
+#include <linewise/operators/scheme/side_conditions.hpp>
 
 #include <fmt/format.h>
 
@@ -55,6 +56,12 @@ NamedFile read_system_file(const Entry& entry, const Deck& deck) {
     entry.fail(
         "a tridiagonal deck does not take this key; it is for the system that a grid and an "
         "equation give");
+  }
+  const Problem& problem = std::get<EllipticDeck>(deck.problem).problem;
+  if (detail::has_open_side(problem.grid, problem.boundary)) {
+    entry.fail(
+        "an open side ties each of its points to every other, so the problem has no sparse "
+        "system to write; remove this key");
   }
   return {entry.path(), read_path(entry)};
 }

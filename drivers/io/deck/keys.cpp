@@ -45,7 +45,8 @@ constexpr std::array keys = std::to_array<Key>({
     {"regions.NAME.inactive", "true, for a region that nothing flows into"},
 
     {"boundary", "a condition for each side, such as {all: {dirichlet: 0}}"},
-    {"boundary.SIDE", "`periodic`, or one condition such as {dirichlet: 0}, or a list of them"},
+    {"boundary.SIDE",
+     "`periodic`, `open`, or one condition such as {dirichlet: 0}, or a list of them"},
     {"boundary.SIDE.where", "a value that is not 0 on the patch, such as x < 0.5"},
     {"boundary.SIDE.dirichlet", "the value of u"},
     {"boundary.SIDE.neumann", "the value of du/dn"},

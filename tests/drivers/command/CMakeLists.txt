@@ -6,7 +6,7 @@ linewise_add_gtest(NAME deck RANKS 1 SOURCES deck_test.cpp formula_test.cpp
 
 linewise_add_gtest(NAME command RANKS 6
   SOURCES sandbox.cpp command_test.cpp elliptic_test.cpp machine_test.cpp tridiagonal_test.cpp
-          complex_test.cpp geometry_test.cpp verdict_test.cpp
+          complex_test.cpp geometry_test.cpp open_test.cpp verdict_test.cpp
   LIBRARIES linewise::drivers nlohmann_json::nlohmann_json)
 
 foreach(target test_deck test_command)

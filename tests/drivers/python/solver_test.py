@@ -40,6 +40,26 @@ def test_sources_of_every_kind(tmp_path):
     assert again.report.keys() == own.report.keys()
 
 
+def test_open_space_follows_a_new_conductivity():
+    """Across a diagonal of the infinite square lattice, the resistance is 2 / pi."""
+    axis = {"to": 6, "cells": 6}
+    solver = linewise.Solver(
+        {
+            "grid": {"x": axis, "y": axis},
+            "equation": {"operator": "diffusion"},
+            "boundary": {"all": "open"},
+        }
+    )
+    source = np.zeros(solver.shape)
+    source[0, 0], source[1, 1] = 1, -1
+    for k in (1, 5):
+        solver.update(conductivity=k)
+        u = solver.solve(source).solution
+        assert u[0, 0] - u[1, 1] == pytest.approx(2 / np.pi / k, abs=1e-13)
+    with pytest.raises(linewise.InputError, match="x_min is open"):
+        solver.update(conductivity=np.ones((6, 6)))
+
+
 def test_out_may_be_the_source_or_overlap_it():
     solver = linewise.Solver(parabola_deck())
     for source, out in ((np.s_[1:, 1:], np.s_[1:, 1:]), (np.s_[:-1, :-1], np.s_[:0:-1, 1:])):
