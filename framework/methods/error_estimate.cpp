@@ -39,10 +39,14 @@ double gross_flow(const Balance& balance) {
   const bool is_driven =
       spread.side_range > 4 * epsilon * spread.size ||
       balance.totals(Total::sources) > 4 * balance.totals(Total::rounding) + of_errors;
-  // The shift of a small floating part may take all that its sides let in.
+  // A reaction or a shift may take all that a side lets in on the spot: in a small floating part,
+  // or where an axis has one cell.
+  double given = 0;
+  for_each_side([&](Side side) {
+    if (spread.has_parts || balance.side_weight[side] == 0) given += balance.given_flow[side];
+  });
   const double flow =
-      std::max(sum_of(balance.side_flow) + balance.held_flow + balance.sum(Total::sinks),
-               spread.has_parts ? sum_of(balance.given_flow) : 0);
+      std::max(sum_of(balance.side_flow) + balance.held_flow + balance.sum(Total::sinks), given);
   return is_driven ? flow : std::max(flow, least_flow);
 }
 

@@ -239,6 +239,18 @@ TEST(Transport, TheIntegralIsKeptWithoutADriftToo) {
   });
 }
 
+TEST(Transport, WhatASideLetsIntoOneCellMayReactThere) {
+  for (const Form form : {Form::advective, Form::conservative}) {
+    Problem problem{Grid({{.cells = 1}, {.cells = 5}}, Layout::cell),
+                    {.operator_name = "helmholtz", .reaction = 0.3, .form = form},
+                    {.all = Flux{}}};
+    problem.boundary.sides.max.first = Flux{0.7};
+    on_ranks({1}, [&](MPI_Comm comm) {
+      EXPECT_LT(relative_distance(settle(comm, problem, 0.0), std::vector(5, 0.7 / 0.3)), 1e-14);
+    });
+  }
+}
+
 TEST(Transport, TimeStepsLoseNothing) {
   Problem problem{uneven_grid({40, 33}, Layout::cell), transport({}, 0.05), {.all = Flux{}}};
   problem.equation.reaction = 10.0;
