@@ -87,8 +87,12 @@ Box cells_around(const Mesh& mesh, const Box& vertices) {
   Box cells = vertices;
   for (const Axis axis : axes_of(mesh.grid().dimensions())) {
     if (!mesh.has_vertices(axis)) continue;
-    if (mesh[axis].periodic || cells.begin[axis] > 0) --cells.begin[axis];
-    cells.count[axis] = std::min(vertices.end(axis), mesh.grid().cells()[axis]) - cells.begin[axis];
+    // The vertices at both ends of a periodic axis touch the images of the cells across the seam.
+    const bool wraps = mesh[axis].periodic;
+    if (wraps || cells.begin[axis] > 0) --cells.begin[axis];
+    const Index end = vertices.end(axis);
+    cells.count[axis] =
+        (wraps ? end : std::min(end, mesh.grid().cells()[axis])) - cells.begin[axis];
   }
   return cells;
 }

@@ -195,6 +195,6 @@ BATCHES: list[Case] = [
     *(
         Case(f"once-{family}{suffix}", Workload(family, rows, 1024), "rows", ("lapack",))
         for family, long in BATCH_ROWS.items()
-        for suffix, rows in (("-short", 32), ("", long))
+        for suffix, rows in (("-short", 64), ("", long))
     ),
 ]

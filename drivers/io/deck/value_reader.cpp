@@ -128,7 +128,10 @@ namespace {
 Values with_shape_among(const std::vector<std::vector<Index>>& shapes, Values result,
                         const Entry& entry) {
   const GridArray* array = result.array();
-  if (array == nullptr || std::ranges::count(shapes, array->shape) > 0) return result;
+  const auto fits = [array](const std::vector<Index>& shape) {
+    return detail::has_shape(array->shape, shape);
+  };
+  if (array == nullptr || std::ranges::any_of(shapes, fits)) return result;
   const std::vector<Index> transposed(array->shape.rbegin(), array->shape.rend());
   entry.fail(fmt::format(
       "the array is {}; it must be {}{}", detail::shape_text(array->shape),

@@ -10,20 +10,11 @@ namespace {
 using detail::Mesh;
 using detail::Quantity;
 
-// The last vertex of a periodic axis touches the first cell too.
-Box cells_at(const Mesh& mesh, const Box& points) {
-  Box cells = detail::cells_around(mesh, points);
-  for (const Axis axis : all_axes) {
-    if (mesh[axis].periodic && points.end(axis) > mesh[axis].points()) ++cells.count[axis];
-  }
-  return cells;
-}
-
 void read_cell_means(const Mesh& mesh, const Quantity& on_cells, const detail::PlacedView& means) {
   if (means.box.size() == 0) return;
-  const detail::Patch cells = on_cells.sample(cells_at(mesh, means.box));
+  const detail::Patch cells = on_cells.sample(detail::cells_around(mesh, means.box));
   for_each_index(means.box, [&](const Indices& at) {
-    const Box around = cells_at(mesh, {at, {1, 1, 1}});
+    const Box around = detail::cells_around(mesh, {at, {1, 1, 1}});
     double sum = 0;
     for_each_index(around, [&](const Indices& cell) { sum += cells[cell]; });
     means[at] = sum / static_cast<double>(around.size());

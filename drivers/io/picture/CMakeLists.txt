@@ -8,7 +8,7 @@ endif()
 
 if(TARGET PkgConfig::CAIRO)
   target_sources(linewise_drivers PRIVATE
-    canvas.cpp chart.cpp curve_panels.cpp field_panel.cpp picture.cpp sample.cpp)
+    canvas.cpp chart.cpp curve_panels.cpp cuts.cpp field_panel.cpp globes.cpp picture.cpp sample.cpp)
   target_link_libraries(linewise_drivers PRIVATE PkgConfig::CAIRO)
   target_compile_definitions(linewise_drivers PUBLIC LINEWISE_HAS_CAIRO)
 else()

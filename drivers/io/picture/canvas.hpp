@@ -28,6 +28,8 @@ using Colour = std::uint32_t;
 
 inline constexpr Colour ink = 0x24292F;
 inline constexpr Colour faint_ink = 0x636C76;
+/// It stands out from the page, and from all the colours of a field.
+inline constexpr Colour region_edge = 0xE8384F;
 
 struct TextStyle {
   double size = 13;

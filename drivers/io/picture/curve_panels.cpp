@@ -51,23 +51,19 @@ void draw_line(Canvas& canvas, const Chart& chart, std::span<const Point> points
   }
 }
 
-std::vector<Point> points_of(const CurveSample& curve, Index rows) {
+std::vector<Point> points_of(const CurveSample& curve) {
   std::vector<Point> points;
-  Index row = 0;
-  for (const ValueRange& run : curve.runs) {
-    const double middle = (row + std::min(row + curve.run_length, rows) - 1) / 2.0;
+  for (std::size_t k = 0; k < curve.runs.size(); ++k) {
+    const ValueRange& run = curve.runs[k];
+    const double middle = curve.middles[k];
     const bool falling = !points.empty() && points.back().y >= run.greatest;
     points.push_back({middle, falling ? run.greatest : run.least});
     if (run.greatest > run.least) points.push_back({middle, falling ? run.least : run.greatest});
-    row += curve.run_length;
   }
   return points;
 }
 
-}  // namespace
-
-void draw_curves(Canvas& canvas, const Rectangle& room, Index rows,
-                 std::span<const CurveSample> curves) {
+Scale value_scale(std::span<const CurveSample> curves, std::string name) {
   ValueRange range;
   for (const CurveSample& curve : curves) {
     for (const ValueRange& run : curve.runs) {
@@ -77,11 +73,35 @@ void draw_curves(Canvas& canvas, const Rectangle& room, Index rows,
   }
   if (range.empty()) range = {0, 0};
   const double margin = (range.greatest - range.least) / 25;
-  const Chart chart{room, counting_scale(rows, 0, "row i"),
-                    linear_scale(range.least - margin, range.greatest + margin, "x", 10)};
+  return linear_scale(range.least - margin, range.greatest + margin, std::move(name), 10);
+}
+
+}  // namespace
+
+void draw_profile(Canvas& canvas, const Rectangle& room, const Grid& grid, const CurveSample& curve,
+                  const SliceSample& points) {
+  constexpr Axis axis = Axis::first;
+  const auto [from, to] = extent_of(grid, axis);
+  const Chart chart{room, linear_scale(from, to, grid.name(axis), 7),
+                    value_scale({&curve, 1}, "u")};
+  draw_rules(canvas, chart);
+  for (std::size_t k = 1; k < points.regions.size(); ++k) {
+    if (points.regions[k] == points.regions[k - 1]) continue;
+    const Index i = points.along_first[k];
+    const double before = grid.layout() == Layout::vertex ? grid.width(axis, i - 1) / 2 : 0;
+    const double x = chart.x(grid.line(axis, i) - before);
+    canvas.line(x, room.top, x, room.bottom(), region_edge);
+  }
+  draw_line(canvas, chart, points_of(curve), curve_colours[0]);
+  draw_frame(canvas, chart, "Solution");
+}
+
+void draw_curves(Canvas& canvas, const Rectangle& room, Index rows,
+                 std::span<const CurveSample> curves) {
+  const Chart chart{room, counting_scale(rows, 0, "row i"), value_scale(curves, "x")};
   draw_rules(canvas, chart);
   for (std::size_t c = 0; c < curves.size(); ++c) {
-    draw_line(canvas, chart, points_of(curves[c], rows), curve_colours.at(c));
+    draw_line(canvas, chart, points_of(curves[c]), curve_colours.at(c));
     if (curves.size() > 1) {
       canvas.text(fmt::format("m = {}", curves[c].system), room.right() + 8,
                   room.top + 8 + 18.0 * c,

@@ -1,17 +1,13 @@
-// Each pixel looks up its own place in the grid, so stretched and polar grids need no mesh, and the
-// cost is that of the pixels.
+// Each pixel looks up its own place in the grid, so stretched and curved grids need no mesh, and
+// the cost is that of the pixels.
 #include <linewise/drivers/io/picture/chart.hpp>
 #include <linewise/drivers/io/picture/panels.hpp>
 
-#include <fmt/format.h>
-
 #include <array>
-#include <numbers>
 
 namespace linewise {
 namespace {
 
-constexpr double full_turn = 2 * std::numbers::pi;
 constexpr double bar_gap = 24;
 constexpr double bar_width = 16;
 constexpr double longest_aspect = 5;     // of a domain that is drawn to scale
@@ -20,8 +16,7 @@ constexpr double squeezed_aspect = 2.5;  // at which a thinner one is drawn
 // Nine steps of viridis, the colour map of van der Walt, Smith and Firing (CC0).
 constexpr std::array<Colour, 9> colour_steps{0x440154, 0x472D7B, 0x3B528B, 0x2C728E, 0x21918C,
                                              0x28AE80, 0x5EC962, 0xADDC30, 0xFDE725};
-constexpr Colour no_value = 0xFFFFFF;     // blank, as the page is
-constexpr Colour region_edge = 0xE8384F;  // stands out from both, and from the whole map
+constexpr Colour no_value = 0xFFFFFF;  // blank, as the page is
 
 Colour colour_at(double fraction) {
   const double place = std::clamp(fraction, 0.0, 1.0) * (colour_steps.size() - 1);
@@ -47,7 +42,7 @@ class SampledAxis {
   };
 
   SampledAxis(const Grid& grid, Axis axis, const std::vector<Index>& indices)
-      : blended_(grid.layout() == Layout::vertex) {
+      : blended_(grid.layout(axis) == Layout::vertex) {
     for (const Index i : indices) lines_.push_back(grid.line(axis, i));
   }
 
@@ -65,45 +60,38 @@ class SampledAxis {
   std::vector<double> lines_;
 };
 
-// The first two axes of a grid, as a part of the plane.
-class Domain {
+// Finds the value and the region at any point of a slice.
+class SampledSlice {
  public:
-  explicit Domain(const Grid& grid)
-      : polar_(grid.geometry() == Geometry::cylindrical),
-        first_(extent(grid, Axis::first)),
-        second_(extent(grid, Axis::second)) {}
+  SampledSlice(const Grid& grid, const SliceSample& sample)
+      : sample_(sample),
+        first_(grid, sample.slice.axes()[0], sample.along_first),
+        second_(grid, sample.slice.axes()[1], sample.along_second) {}
 
-  bool polar() const { return polar_; }
-
-  // A closed line through points of the plane: a polar domain has an arc out and an arc back.
-  std::vector<std::array<double, 2>> outline() const {
-    const int steps = polar_ ? 360 : 1;
-    std::vector<std::array<double, 2>> points;
-    for (int step = 0; step <= 2 * steps + 1; ++step) {
-      const bool out = step <= steps;
-      const double a = out ? first_.greatest : first_.least;
-      const double b =
-          std::lerp(second_.least, second_.greatest, (out ? step : 2.0 * steps + 1 - step) / steps);
-      points.push_back(polar_ ? std::array{a * std::cos(b), a * std::sin(b)} : std::array{a, b});
-    }
-    return points;
+  double value(const SlicePoint& point) const {
+    const SampledAxis::Place i = first_.find(point.coordinates[0]);
+    const SampledAxis::Place j = second_.find(point.coordinates[1]);
+    const auto along_first = [&](std::size_t row) {
+      const double* values = &sample_.values[row * sample_.along_first.size()];
+      return values[i.below] + i.weight * (values[i.above] - values[i.below]);
+    };
+    const double blend =
+        along_first(j.below) + j.weight * (along_first(j.above) - along_first(j.below));
+    // Beside an inactive point there is nothing to blend with.
+    return std::isnan(blend) ? sample_.values[nearest(point)] : blend;
   }
 
-  // The coordinates on the grid of a point of the plane. An angle is the one nearest the sector.
-  std::array<double, 2> coordinates(double x, double y) const {
-    if (!polar_) return {x, y};
-    const double middle = (second_.least + second_.greatest) / 2;
-    return {std::hypot(x, y), middle + std::remainder(std::atan2(y, x) - middle, full_turn)};
-  }
+  double region(const SlicePoint& point) const { return sample_.regions[nearest(point)]; }
 
  private:
-  static ValueRange extent(const Grid& grid, Axis axis) {
-    return {grid.line(axis, 0), grid.line(axis, grid.cells()[axis])};
+  std::size_t nearest(const SlicePoint& point) const {
+    return second_.find(point.coordinates[1]).nearest() * sample_.along_first.size() +
+           first_.find(point.coordinates[0]).nearest();
   }
 
-  bool polar_;
-  ValueRange first_;
-  ValueRange second_;
+  const SliceSample& sample_;
+  SampledAxis first_;
+  SampledAxis second_;
 };
 
 struct FittedChart {
@@ -111,13 +99,8 @@ struct FittedChart {
   bool to_scale;
 };
 
-FittedChart fit_chart(const Rectangle& room, const Grid& grid, const Domain& domain) {
-  ValueRange xs;
-  ValueRange ys;
-  for (const auto& [x, y] : domain.outline()) {
-    xs.include(x);
-    ys.include(y);
-  }
+FittedChart fit_chart(const Rectangle& room, const PlaneBounds& bounds) {
+  const auto& [xs, ys] = bounds;
   const double aspect = (xs.greatest - xs.least) / (ys.greatest - ys.least);
   const bool to_scale = aspect <= longest_aspect && aspect >= 1 / longest_aspect;
   const double drawn = to_scale ? aspect : std::clamp(aspect, 1 / squeezed_aspect, squeezed_aspect);
@@ -125,14 +108,9 @@ FittedChart fit_chart(const Rectangle& room, const Grid& grid, const Domain& dom
   const double height = width / drawn;
   const Rectangle frame{room.left + (room.width - bar_gap - bar_width - width) / 2,
                         room.top + (room.height - height) / 2, width, height};
-  return {
-      {frame,
-       linear_scale(xs.least, xs.greatest, domain.polar() ? "r cos \u03B8" : grid.name(Axis::first),
-                    std::max(width / 60, 2.0)),
-       linear_scale(ys.least, ys.greatest,
-                    domain.polar() ? "r sin \u03B8" : grid.name(Axis::second),
-                    std::max(height / 45, 4.0))},
-      to_scale};
+  return {{frame, linear_scale(xs.least, xs.greatest, "", std::max(width / 60, 2.0)),
+           linear_scale(ys.least, ys.greatest, "", std::max(height / 45, 4.0))},
+          to_scale};
 }
 
 // Fills the current path with an image that covers `frame`. `colour_of` takes a place in the frame,
@@ -176,66 +154,76 @@ void draw_colour_bar(Canvas& canvas, const Rectangle& bar, const Scale& scale) {
   canvas.text(scale.name, bar.left + bar.width / 2, bar.top - 15, {.anchor = 0.5});
 }
 
-}  // namespace
-
-void draw_field(Canvas& canvas, const Rectangle& room, const Grid& grid,
-                const SliceSample& sample) {
-  const Domain domain(grid);
-  const FittedChart fitted = fit_chart(room, grid, domain);
-  const Chart& chart = fitted.chart;
-  const double bar_height = std::max(chart.frame.height, room.height / 2);
-  const ValueRange range = sample.range.empty() ? ValueRange{0, 0} : sample.range;
-  const Scale colours = linear_scale(range.least, range.greatest, "u", bar_height / 34);
-
-  const SampledAxis first(grid, Axis::first, sample.along_first);
-  const SampledAxis second(grid, Axis::second, sample.along_second);
-  for (const auto& [x, y] : domain.outline()) cairo_line_to(canvas.cairo(), chart.x(x), chart.y(y));
-  const auto place_of = [&](double right, double up) -> std::array<SampledAxis::Place, 2> {
-    const std::array<double, 2> at =
-        domain.coordinates(std::lerp(chart.horizontal.from, chart.horizontal.to, right),
-                           std::lerp(chart.vertical.from, chart.vertical.to, up));
-    return {first.find(at[0]), second.find(at[1])};
+void paint(Canvas& canvas, const Chart& chart, const Grid& grid, const SampledView& sampled,
+           const Scale& colours) {
+  std::vector<SampledSlice> slices;
+  slices.reserve(sampled.samples.size());
+  for (const SliceSample& sample : sampled.samples) slices.emplace_back(grid, sample);
+  const auto locate = [&](double right, double up) {
+    return sampled.view->locate({std::lerp(chart.horizontal.from, chart.horizontal.to, right),
+                                 std::lerp(chart.vertical.from, chart.vertical.to, up)});
   };
-  const auto nearest = [&](const std::array<SampledAxis::Place, 2>& place) -> std::size_t {
-    return place[1].nearest() * sample.along_first.size() + place[0].nearest();
-  };
-  const auto region_at = [&](double right, double up) -> double {
-    return sample.regions[nearest(place_of(right, up))];
+  const auto differ = [&](const std::optional<SlicePoint>& a, const std::optional<SlicePoint>& b) {
+    return a && b && slices[a->slice].region(*a) != slices[b->slice].region(*b);
   };
   // A pixel is on an edge if the pixels on its two sides lie in different regions.
   const auto on_an_edge = [&](double right, double up) -> bool {
     const double across = 1 / (chart.frame.width * Canvas::pixels_per_unit);
     const double down = 1 / (chart.frame.height * Canvas::pixels_per_unit);
-    return region_at(right - across, up) != region_at(right + across, up) ||
-           region_at(right, up - down) != region_at(right, up + down);
+    return differ(locate(right - across, up), locate(right + across, up)) ||
+           differ(locate(right, up - down), locate(right, up + down));
   };
-  fill_with_image(canvas, chart.frame, [&](double right, double up) {
-    if (!sample.regions.empty() && on_an_edge(right, up)) return region_edge;
-    const std::array<SampledAxis::Place, 2> place = place_of(right, up);
-    const SampledAxis::Place& i = place[0];
-    const SampledAxis::Place& j = place[1];
-    const auto along_first = [&](std::size_t row) {
-      const double* values = &sample.values[row * sample.along_first.size()];
-      return values[i.below] + i.weight * (values[i.above] - values[i.below]);
-    };
-    const double value =
-        along_first(j.below) + j.weight * (along_first(j.above) - along_first(j.below));
-    // Beside an inactive point there is nothing to blend with.
-    const double shown = std::isnan(value) ? sample.values[nearest(place)] : value;
-    return ValueRange::holds(shown) ? colour_at(colours.fraction(shown)) : no_value;
-  });
 
-  std::string heading = "Solution";
-  if (grid.dimensions() == 3)
-    heading = fmt::format("Slice z = {:.4g}", grid.coordinate(Axis::third, sample.layer));
-  draw_frame(canvas, chart, heading);
-  if (!fitted.to_scale)
+  for (const std::vector<PlanePoint>& outline : sampled.view->outlines()) {
+    cairo_new_sub_path(canvas.cairo());
+    for (const auto& [x, y] : outline) cairo_line_to(canvas.cairo(), chart.x(x), chart.y(y));
+  }
+  fill_with_image(canvas, chart.frame, [&](double right, double up) {
+    const std::optional<SlicePoint> point = locate(right, up);
+    if (!point) return no_value;
+    if (!sampled.samples.front().regions.empty() && on_an_edge(right, up)) return region_edge;
+    const double value = slices[point->slice].value(*point);
+    return ValueRange::holds(value) ? colour_at(colours.fraction(value)) : no_value;
+  });
+}
+
+ValueRange range_of(std::span<const SampledView> views) {
+  ValueRange range;
+  for (const SampledView& view : views) {
+    for (const SliceSample& sample : view.samples) {
+      range.include(sample.range.least);
+      range.include(sample.range.greatest);
+    }
+  }
+  return range.empty() ? ValueRange{0, 0} : range;
+}
+
+}  // namespace
+
+void draw_field(Canvas& canvas, Rectangle room, const Grid& grid,
+                std::span<const SampledView> views) {
+  std::vector<FittedChart> charts;
+  for (const SampledView& sampled : views) {
+    charts.push_back(fit_chart(room, sampled.view->bounds()));
+    room.left += view_spacing;
+  }
+  const Rectangle& last = charts.back().chart.frame;
+  const double bar_height = std::max(last.height, room.height / 2);
+  const ValueRange range = range_of(views);
+  const Scale colours = linear_scale(range.least, range.greatest, "u", bar_height / 34);
+
+  for (std::size_t k = 0; k < views.size(); ++k) {
+    const Chart& chart = charts[k].chart;
+    paint(canvas, chart, grid, views[k], colours);
+    views[k].view->annotate(canvas, chart);
+    if (charts[k].to_scale) continue;
     canvas.text("not to scale", chart.frame.left + chart.frame.width / 2, chart.frame.bottom() + 55,
                 {.size = 11, .anchor = 0.5, .colour = faint_ink});
-  draw_colour_bar(canvas,
-                  {chart.frame.right() + bar_gap, room.top + (room.height - bar_height) / 2,
-                   bar_width, bar_height},
-                  colours);
+  }
+  draw_colour_bar(
+      canvas,
+      {last.right() + bar_gap, room.top + (room.height - bar_height) / 2, bar_width, bar_height},
+      colours);
 }
 
 }  // namespace linewise

@@ -2,6 +2,7 @@
 #include <linewise/drivers/io/picture/panels.hpp>
 #include <linewise/drivers/io/text/text.hpp>
 #include <linewise/linesolvers/error.hpp>
+#include <linewise/operators/coordinates.hpp>
 
 #include <fmt/format.h>
 
@@ -42,6 +43,31 @@ void draw_caption(Canvas& canvas, std::string words, double y, double width,
   canvas.text(shown, page_margin, y, style);
 }
 
+// What rank 0 draws of the solution: views of a field, or else curves.
+struct Samples {
+  std::vector<SampledView> views;
+  std::vector<CurveSample> curves;
+  SliceSample profile;  // the points of a grid of one axis
+};
+
+// Collective.
+Samples samples_of(const DistributedSolution& solution) {
+  const Grid* grid = solution.grid();
+  Samples samples;
+  if (grid == nullptr || grid->dimensions() == 1) {
+    samples.curves = sample_curves(solution);
+    if (grid != nullptr && solution.regions) samples.profile = sample_slice(solution, {});
+    return samples;
+  }
+  const bool is_surface = detail::kind_of(*grid, Axis::first) == detail::AxisKind::colatitude;
+  for (std::unique_ptr<View>& view : is_surface ? globes_of(*grid) : cuts_of(*grid)) {
+    std::vector<SliceSample> slices;
+    for (const Slice& slice : view->slices()) slices.push_back(sample_slice(solution, slice));
+    samples.views.push_back({std::move(view), std::move(slices)});
+  }
+  return samples;
+}
+
 }  // namespace
 
 void check_picture_path(MPI_Comm comm, const std::filesystem::path& path) {
@@ -53,9 +79,7 @@ void write_picture(const std::filesystem::path& path, const DistributedSolution&
                    const PictureNotes& notes) {
   const PictureFormat format = format_of(path);
   const Grid* grid = solution.grid();
-  const SliceSample slice = grid != nullptr ? sample_slice(solution, *grid) : SliceSample{};
-  const std::vector<CurveSample> curves =
-      grid == nullptr ? sample_curves(solution) : std::vector<CurveSample>{};
+  const Samples samples = samples_of(solution);
 
   int rank = 0;
   MPI_Comm_rank(solution.comm, &rank);
@@ -63,19 +87,26 @@ void write_picture(const std::filesystem::path& path, const DistributedSolution&
   collectively(solution.comm, [&] {
     if (rank != 0) return;
     const bool alone = notes.harmonic_iterations.empty() && notes.residual_history.empty();
-    const double width = alone && grid != nullptr ? narrow_page_width : page_width;
+    const bool is_field = !samples.views.empty();
+    const double further = is_field ? view_spacing * (std::ssize(samples.views) - 1) : 0;
+    const double width = further + (alone && is_field ? narrow_page_width : page_width);
     Canvas canvas(format, width, page_height);
     draw_caption(canvas, notes.title, 28, width - 2 * page_margin, {.size = 18, .bold = true});
     draw_caption(canvas, notes.subtitle, 54, width - 2 * page_margin, {.colour = faint_ink});
-    if (grid != nullptr) {
-      draw_field(canvas, solution_room, *grid, slice);
+    const Rectangle& curve_room = alone ? wide_room : solution_room;
+    if (is_field) {
+      draw_field(canvas, solution_room, *grid, samples.views);
+    } else if (grid != nullptr) {
+      draw_profile(canvas, curve_room, *grid, samples.curves.front(), samples.profile);
     } else {
-      draw_curves(canvas, alone ? wide_room : solution_room, solution.shape().first, curves);
+      draw_curves(canvas, curve_room, solution.shape().first, samples.curves);
     }
+    Rectangle last_room = convergence_room;
+    last_room.left += further;
     if (!notes.harmonic_iterations.empty()) {
-      draw_harmonics(canvas, convergence_room, notes.harmonic_iterations);
+      draw_harmonics(canvas, last_room, notes.harmonic_iterations);
     } else if (!alone) {
-      draw_residuals(canvas, convergence_room, notes);
+      draw_residuals(canvas, last_room, notes);
     }
     bytes = canvas.finish();
   });

@@ -39,17 +39,17 @@ void unite_on_rank_zero(MPI_Comm comm, std::span<ValueRange> ranges) {
   for (std::size_t i = 0; i < ranges.size(); ++i) ranges[i] = {-bounds[2 * i], bounds[2 * i + 1]};
 }
 
-bool covers(const Box& block, Axis axis, Index i) {
-  return i >= block.begin[axis] && i < block.end(axis);
-}
-
 // Collective, and right on rank 0. `mine` is this rank's part of the layer, and may be empty.
 std::vector<double> gather_samples(MPI_Comm comm, const SliceSample& sample,
                                    const detail::ConstPlacedView& mine) {
+  const auto [first, second] = sample.slice.axes();
+  Indices at;
+  at[sample.slice.normal] = sample.slice.layer;
   std::vector<double> values;
   for (const Index j : sample.along_second) {
     for (const Index i : sample.along_first) {
-      const Indices at{i, j, sample.layer};
+      at[first] = i;
+      at[second] = j;
       values.push_back(detail::contains(mine.box, at) ? mine[at] : 0);
     }
   }
@@ -57,16 +57,24 @@ std::vector<double> gather_samples(MPI_Comm comm, const SliceSample& sample,
   return values;
 }
 
+// The first entry of each run of a curve.
+std::vector<Index> run_starts(const DistributedSolution& solution) {
+  if (solution.grid() != nullptr) return indices_along(*solution.grid(), Axis::first);
+  const Index rows = solution.shape().first;
+  const Index length = (rows + most_samples - 1) / most_samples;
+  std::vector<Index> starts;
+  for (Index row = 0; row < rows; row += length) starts.push_back(row);
+  return starts;
+}
+
 }  // namespace
 
-SliceSample sample_slice(const DistributedSolution& solution, const Grid& grid) {
-  SliceSample sample{indices_along(grid, Axis::first),
-                     indices_along(grid, Axis::second),
-                     grid.points().third / 2,
-                     {},
-                     {}};
+SliceSample sample_slice(const DistributedSolution& solution, Slice slice) {
+  const Grid& grid = *solution.grid();
+  const auto [first, second] = slice.axes();
+  SliceSample sample{slice, indices_along(grid, first), indices_along(grid, second)};
   const detail::ConstPlacedView u{solution.block, solution.values};
-  const Box layer = detail::intersection(u.box, detail::layer_of(u.box, Axis::third, sample.layer));
+  const Box layer = detail::intersection(u.box, detail::layer_of(u.box, slice.normal, slice.layer));
   sample.values = gather_samples(solution.comm, sample, u);
   for_each_index(layer, [&](const Indices& at) { sample.range.include(u[at]); });
   unite_on_rank_zero(solution.comm, {&sample.range, 1});
@@ -83,20 +91,28 @@ SliceSample sample_slice(const DistributedSolution& solution, const Grid& grid) 
 }
 
 std::vector<CurveSample> sample_curves(const DistributedSolution& solution) {
-  const Index rows = solution.shape().first;
+  const Grid* grid = solution.grid();
+  const auto position = [grid](Index i) {
+    return grid != nullptr ? grid->coordinate(Axis::first, i) : static_cast<double>(i);
+  };
+  std::vector<Index> bounds = run_starts(solution);
+  bounds.push_back(solution.shape().first);
+  std::vector<double> middles(bounds.size() - 1);
+  for (std::size_t k = 0; k < middles.size(); ++k) {
+    middles[k] = (position(bounds[k]) + position(bounds[k + 1] - 1)) / 2;
+  }
+
   const Index systems = solution.shape().second;
-  const Index run_length = (rows + most_samples - 1) / most_samples;
-  const Box& block = solution.block;
+  const detail::ConstPlacedView u{solution.block, solution.values};
   std::vector<CurveSample> curves(std::min(systems, most_curves));
   for (Index c = 0; c < std::ssize(curves); ++c) {
     CurveSample& curve = curves[c];
-    curve = {c * (systems - 1) / std::max<Index>(std::ssize(curves) - 1, 1), run_length,
-             std::vector<ValueRange>((rows + run_length - 1) / run_length)};
-    if (block.size() > 0 && covers(block, Axis::second, curve.system)) {
-      for (Index i = 0; i < block.count.first; ++i) {
-        curve.runs[(block.begin.first + i) / run_length].include(
-            solution.values(i, curve.system - block.begin.second));
-      }
+    curve = {c * (systems - 1) / std::max<Index>(std::ssize(curves) - 1, 1), middles,
+             std::vector<ValueRange>(middles.size())};
+    for (std::size_t k = 0; k < middles.size(); ++k) {
+      const Box run{{bounds[k], curve.system, 0}, {bounds[k + 1] - bounds[k], 1, 1}};
+      for_each_index(detail::intersection(u.box, run),
+                     [&](const Indices& at) { curve.runs[k].include(u[at]); });
     }
     unite_on_rank_zero(solution.comm, curve.runs);
   }

@@ -165,6 +165,27 @@ TEST(Command, KeepsTheTitleAsText) {
   });
 }
 
+// VTK and TIFF give one axis back as a column.
+TEST(Command, ReadsBackWhatItWritesOfOneAxis) {
+  const std::string rod = R"(grid: {x: {cells: 9}}
+equation: {operator: poisson, source: x}
+boundary: {all: {dirichlet: 1}}
+)";
+  Words files{"u.csv", "u.vtr", "u.vts"};
+#ifdef LINEWISE_HAS_TIFF
+  files.emplace_back("u.tif");
+#endif
+  in_sandbox(2, [&](const Sandbox& sandbox) {
+    for (const std::string& file : files) {
+      SCOPED_TRACE(file);
+      expect_solved(sandbox.run(rod, {"output.solution=" + file}));
+      const Transcript again = sandbox.run(rod, {"reference.solution={file: " + file + "}",
+                                                 "solver.initial_guess={file: " + file + "}"});
+      EXPECT_LT(again.number("max_error"), 1e-14);
+    }
+  });
+}
+
 TEST(Command, ReadsBackWhatItWrites) {
   Words files{"u.npy", "u.csv", "u.vtr"};
 #ifdef LINEWISE_HAS_HDF5

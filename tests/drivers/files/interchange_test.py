@@ -29,6 +29,7 @@ assert_equal = np.testing.assert_array_equal
 # The layout and the grid lines of each domain of samples.hpp.
 X, Y, Z = np.linspace(-1, 2, 7), np.array([0, 0.1, 0.3, 1, 2]), np.linspace(0, 1, 3)
 R, THETA = np.linspace(1, 2, 4), np.linspace(0, 2 * np.pi, 9)
+COLATITUDE = np.linspace(0, np.pi, 5)
 DOMAINS = {
     "vertex2": ("vertex", dict(x=X, y=Y)),
     "cell2": ("cell", dict(x=X, y=Y)),
@@ -38,6 +39,11 @@ DOMAINS = {
     "tube": ("vertex", dict(r=R, z=Z)),
     "ring": ("cell", dict(r=R, theta=THETA)),
     "pipe": ("vertex", dict(r=R, theta=THETA, z=Z)),
+    "rod": ("vertex", dict(x=Y)),
+    "radial": ("cell", dict(r=R)),
+    "meridian": ("cell", dict(r=R, theta=COLATITUDE)),
+    "shell": ("vertex", dict(r=R, theta=COLATITUDE, phi=THETA)),
+    "globe": ("cell", dict(theta=COLATITUDE, phi=THETA)),
     "series": (None, dict(i=np.arange(4), m=np.arange(9))),
     "single": (None, dict(i=np.arange(11), m=np.arange(1))),
 }
@@ -56,6 +62,16 @@ def samples():
         indices = np.indices([len(at) for at in points.values()])
         values = (1 + sum(100**axis * index for axis, index in enumerate(indices))) / 7
         yield name, layout, lines, points, values
+
+
+def in_space(name, a, b, c):
+    """x, y and z of the points of a sample with these coordinates."""
+    if name in ("ring", "pipe"):
+        return a * np.cos(b), a * np.sin(b), c
+    if name not in ("meridian", "shell", "globe"):
+        return a, b, c
+    r, theta, phi = (2, a, b) if name == "globe" else (a, b, c)
+    return r * np.sin(theta) * np.cos(phi), r * np.sin(theta) * np.sin(phi), r * np.cos(theta)
 
 
 def read_with(reader, name):
@@ -132,15 +148,14 @@ class OurFiles(Case):
 
     def test_vtk(self):
         for name, layout, lines, _, values in samples():
-            axes = [*lines.values(), [0]][:3]
+            axes = [*lines.values(), [0], [0]][:3]
             boxes = read_with(vtkXMLRectilinearGridReader(), f"{name}.vtr")
             for letter, expected in zip("XYZ", axes):
                 assert_close(vtk_to_numpy(getattr(boxes, f"Get{letter}Coordinates")()), expected)
 
             a, b, c = (at.ravel("F") for at in np.meshgrid(*axes, indexing="ij"))
-            places = (a * np.cos(b), a * np.sin(b), c) if "theta" in lines else (a, b, c)
             curved = read_with(vtkXMLStructuredGridReader(), f"{name}.vts")
-            assert_close(vtk_to_numpy(curved.GetPoints().GetData()).T, places)
+            assert_close(vtk_to_numpy(curved.GetPoints().GetData()).T, in_space(name, a, b, c))
 
             for grid in boxes, curved:
                 data = grid.GetCellData() if layout == "cell" else grid.GetPointData()
@@ -149,8 +164,8 @@ class OurFiles(Case):
 
 
 class OurPictures(Case):
-    def field(self, name):
-        """The pixels of the field, as [x, y, colour] with y pointing up."""
+    def field(self, name, number=0):
+        """The pixels of one view of the field, as [x, y, colour] with y pointing up."""
         self.need(name)
         image = read_with(vtkPNGReader(), name)
         width, height, _ = image.GetDimensions()
@@ -158,7 +173,7 @@ class OurPictures(Case):
         pixels = pixels[:, :, :3].astype(int).transpose(1, 0, 2)
         coloured = np.ptp(pixels, axis=2) > 40
         xs = np.flatnonzero(coloured.any(axis=1))
-        xs = xs[: np.argmax(np.diff(xs) > 1) + 1]  # up to the gap before the colour bar
+        xs = np.split(xs, np.flatnonzero(np.diff(xs) > 3) + 1)[number]
         ys = np.flatnonzero(coloured[xs].any(axis=0))
         return pixels[xs[0] : xs[-1] + 1, ys[0] : ys[-1] + 1]
 
@@ -182,6 +197,48 @@ class OurPictures(Case):
             for t in THETA[:-1] + 0.3
         ]
         self.assertTrue(np.all(np.diff(green) > 0), green)
+
+    def shown(self, name, number, places):
+        """The place on the colour bar, from 0 to 1, of points given as fractions of a view."""
+        view, bar = self.field(name, number), self.field(name, 1 if name == "meridian.png" else 2)
+        bar = bar[len(bar) // 2]
+        colours = [view[int(x * view.shape[0]), int(y * view.shape[1])] for x, y in places]
+        return [np.abs(bar - colour).sum(axis=1).argmin() / (len(bar) - 1) for colour in colours]
+
+    def test_a_meridian_is_half_a_ring_with_the_pole_on_top(self):
+        pixels = self.field("meridian.png")
+        width, height, _ = pixels.shape
+        self.assertAlmostEqual(width / height, 1 / 2, delta=0.01)
+        assert_equal(pixels[width // 4, height // 2], 255)
+        places = [(0.75 * np.sin(t), 0.5 + 0.375 * np.cos(t)) for t in COLATITUDE[:-1] + 0.4]
+        expected = (1 + 100 * np.arange(4)) / 302
+        np.testing.assert_allclose(self.shown("meridian.png", 0, places), expected, atol=0.02)
+
+    def test_a_shell_is_cut_through_its_poles_and_along_its_equator(self):
+        # The samples grow with phi, from 0 to 1 on the colour bar, and hardly with the others.
+        halves = self.shown("shell.png", 0, [(0.875, 0.5), (0.125, 0.5)])
+        np.testing.assert_allclose(halves, [0, 0.5], atol=0.02)
+        angles = THETA[:-1] + 0.4
+        places = [(0.5 + 0.375 * np.cos(t), 0.5 + 0.375 * np.sin(t)) for t in angles]
+        np.testing.assert_allclose(
+            self.shown("shell.png", 1, places), angles / THETA[-1], atol=0.02
+        )
+
+    def test_a_surface_is_seen_from_both_sides(self):
+        # Along the middle, left to right, phi rises through the four sectors that face the viewer.
+        places = [(x, 0.5) for x in (0.05, 0.3, 0.7, 0.95)]
+        for number, sectors in enumerate(([6, 7, 0, 1], [2, 3, 4, 5])):
+            width, height, _ = self.field("globe.png", number).shape
+            self.assertAlmostEqual(width, height, delta=2)
+            shown = self.shown("globe.png", number, places)
+            np.testing.assert_allclose(shown, np.array(sectors) / 7, atol=0.02)
+
+    def test_one_axis_gives_a_curve_over_its_coordinate(self):
+        curve = (self.field("rod.png") == [0x00, 0x72, 0xB2]).all(axis=2)
+        width, height = curve.shape
+        for x in np.linspace(0.1, 0.9, 9):
+            found = np.flatnonzero(curve[int(x * width)]).mean() / height
+            self.assertAlmostEqual(found, np.interp(2 * x, Y, np.linspace(0, 1, 5)), delta=0.03)
 
     def test_a_region_is_outlined(self):
         pixels = self.field("region.png")

@@ -20,6 +20,7 @@ inline std::map<std::string, Domain> sample_domains() {
   const GridAxis z{.cells = 2};
   const GridAxis r{.from = 1, .to = 2, .cells = 3};
   const GridAxis theta{.to = 2 * std::numbers::pi, .cells = 8};
+  const GridAxis colatitude{.to = std::numbers::pi, .cells = 4};
   return {{"vertex2", Grid({x, y})},
           {"cell2", Grid({x, y}, Layout::cell)},
           {"vertex3", Grid({x, y, z})},
@@ -28,6 +29,11 @@ inline std::map<std::string, Domain> sample_domains() {
           {"tube", Grid({r, z}, Layout::vertex, Geometry::axisymmetric)},
           {"ring", Grid({r, theta}, Layout::cell, Geometry::cylindrical)},
           {"pipe", Grid({r, theta, z}, Layout::vertex, Geometry::cylindrical)},
+          {"rod", Grid({y})},
+          {"radial", Grid({r}, Layout::cell, Geometry::spherical)},
+          {"meridian", Grid({r, colatitude}, Layout::cell, Geometry::spherical)},
+          {"shell", Grid({r, colatitude, theta}, Layout::vertex, Geometry::spherical)},
+          {"globe", Grid({colatitude, theta}, Layout::cell, Geometry::spherical_surface, 2)},
           {"series", SeriesShape{4, 9}},
           {"single", SeriesShape{11, 1}}};
 }
@@ -69,8 +75,9 @@ class SampleSolution {
   // The parts grow with their number, and the first may be empty.
   static void keep_part(Box& block, Axis axis, Index part, Index parts) {
     const Index count = block.count[axis];
-    block.begin[axis] = count * part * part / (parts * parts);
-    block.count[axis] = count * (part + 1) * (part + 1) / (parts * parts) - block.begin[axis];
+    const Index skipped = count * part * part / (parts * parts);
+    block.begin[axis] += skipped;
+    block.count[axis] = count * (part + 1) * (part + 1) / (parts * parts) - skipped;
   }
 
   std::vector<double> storage_;

@@ -1,4 +1,5 @@
 // Files on any number of ranks, and writes that fail. interchange_test.py checks what they hold.
+#include <linewise/drivers/io/files/point_arrays.hpp>
 #include <linewise/drivers/io/files/read/read_array.hpp>
 #include <linewise/drivers/io/files/write/output.hpp>
 #include <linewise/drivers/io/files/write/pieces.hpp>
@@ -202,6 +203,20 @@ TEST(Solution, ReadsBackFromVtkWithAConductivityBesideIt) {
   });
 }
 
+TEST(PointArrays, BothEndsOfAPeriodicAxisTouchItsFirstCell) {
+  const std::array<double, 4> cells{1, 0, 0, 0};
+  const GridArray first_cell = GridArray::whole(2, ConstFieldView::packed(cells.data(), {4, 1}));
+  Problem problem{.grid = Grid({{.cells = 4}, {.cells = 1}}),
+                  .equation = {.conductivity = Values(first_cell)},
+                  .boundary = {.all = Neumann{}},
+                  .regions = {{"seam", first_cell, Dirichlet{}}}};
+  problem.boundary.axes[Axis::first] = Periodic{};
+  EXPECT_EQ(entries_of(regions_at_points(problem).value()),
+            (std::vector<double>{1, 1, 1, 1, 0, 0, 0, 0, 1, 1}));
+  EXPECT_EQ(entries_of(conductivity_at_points(problem).at(0)),
+            (std::vector<double>{0.5, 0.5, 0.5, 0.5, 0, 0, 0, 0, 0.5, 0.5}));
+}
+
 // Stands in for a full disk on this rank.
 class FileSizeLimit {
  public:
@@ -293,7 +308,7 @@ TEST(Picture, HasTheSameBytesOnAnyRanks) {
     const Scratch scratch(comm);
     expect_input_error([&] { check_picture_path(comm, scratch / "u.jpg"); },
                        {"'.jpg'", ".png or .svg"});
-    for (const std::string kind : {"pipe", "series"}) {
+    for (const std::string kind : {"pipe", "series", "rod", "shell", "globe"}) {
       const fs::path path = scratch / (kind + ".png");
       write_picture(path, SampleSolution(comm, sample_domains().at(kind)).get(), {});
       EXPECT_TRUE(on_one_rank.try_emplace(kind, bytes_in(path)).first->second == bytes_in(path));
@@ -305,13 +320,19 @@ TEST(Picture, ASampleIsSmallAndKeepsTheExtremes) {
   on_ranks({6}, [](MPI_Comm comm) {
     const Grid grid(
         {{.cells = 5000, .map = [](double s) { return s * s; }}, {.cells = 3}, {.cells = 2}});
-    const SliceSample slice = sample_slice(SampleSolution(comm, grid).get(), grid);
+    const SliceSample slice = sample_slice(SampleSolution(comm, grid).get(), {Axis::third, 1});
+    const Grid rod({{.cells = 5000, .map = [](double s) { return s * s; }}});
+    const CurveSample profile = sample_curves(SampleSolution(comm, rod).get()).at(0);
     const std::vector<CurveSample> curves =
         sample_curves(SampleSolution(comm, SeriesShape{9001, 20}).get());
     if (rank_in(comm) != 0) return;
     EXPECT_LE(slice.along_first.size(), 1202U);
     EXPECT_EQ(slice.values.back(), sample_value({5000, 3, 1}));
     EXPECT_EQ(slice.range.least, sample_value({0, 0, 1}));
+    EXPECT_LE(profile.runs.size(), 1202U);
+    EXPECT_EQ(profile.runs.front().least, sample_value({0, 0, 0}));
+    EXPECT_EQ(profile.runs.back().greatest, sample_value({5000, 0, 0}));
+    EXPECT_EQ(profile.middles.back(), 1);
     EXPECT_LE(curves.back().runs.size(), 600U);
     EXPECT_EQ(curves.back().runs.back().greatest, sample_value({9000, 19, 0}));
   });

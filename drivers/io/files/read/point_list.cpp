@@ -2,6 +2,8 @@
 #include <linewise/drivers/io/files/read/point_list.hpp>
 #include <linewise/drivers/io/files/read/stored_array.hpp>
 #include <linewise/drivers/io/text/text.hpp>
+#include <linewise/operators/coordinates.hpp>
+#include <linewise/operators/sampling/grid_names.hpp>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -24,16 +26,17 @@ std::map<double, Index> indices_along(std::span<const double> rows, Index column
 }  // namespace
 
 std::vector<Index> point_list_columns(std::span<const std::string_view> header) {
-  const std::vector<std::vector<std::string_view>> geometries{
-      {"x", "y"}, {"x", "y", "z"}, {"r", "z"}, {"r", "theta"}, {"r", "theta", "z"}};
-  for (std::vector<std::string_view> names : geometries) {
-    names.push_back(solution_column);
+  const int dimensions = static_cast<int>(header.size()) - 1;
+  const auto column_of = [&](std::string_view name) -> Index {
+    return std::ranges::find(header, name, lower_case) - header.begin();
+  };
+  for (const auto& [geometry_name, geometry] : detail::geometry_names) {
+    const detail::CoordinateSystem& system = detail::coordinate_system(geometry);
+    if (dimensions < system.fewest_axes || dimensions > system.most_axes) continue;
     std::vector<Index> roles;
-    for (const std::string_view name : names) {
-      const auto found = std::ranges::find(header, name, lower_case);
-      if (found != header.end()) roles.push_back(found - header.begin());
-    }
-    if (roles.size() == names.size() && roles.size() == header.size()) return roles;
+    for (const Axis axis : axes_of(dimensions)) roles.push_back(column_of(system.axes[axis].name));
+    roles.push_back(column_of(solution_column));
+    if (std::ranges::max(roles) < std::ssize(header)) return roles;
   }
   return {};
 }

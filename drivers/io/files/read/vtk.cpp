@@ -22,7 +22,8 @@ std::string_view after(std::string_view text, std::string_view marker) {
   return text.substr(at + marker.size());
 }
 
-// An extent counts grid lines from 0; a 2D grid has one line along its third axis.
+// An extent counts grid lines from 0; a grid has one line along each axis that it lacks. Points
+// along one axis are a column, as a single tridiagonal system is.
 std::vector<Index> shape_of(std::string_view xml) {
   const bool on_cells = xml.find("<CellData Scalars") != std::string_view::npos;
   Scanner extent(after(xml, "WholeExtent=\""));
@@ -31,7 +32,8 @@ std::vector<Index> shape_of(std::string_view xml) {
     const Index first = extent.integer().value_or(-1);
     const Index last = extent.integer().value_or(-1);
     if (first != 0 || last < 0 || last > INT32_MAX) refuse();
-    if (axis != Axis::third || last > 0) shape.push_back(on_cells ? last : last + 1);
+    const bool may_lack = axis == Axis::third || (axis == Axis::second && on_cells);
+    if (!may_lack || last > 0) shape.push_back(on_cells ? last : last + 1);
   }
   return shape;
 }

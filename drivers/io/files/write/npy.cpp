@@ -1,8 +1,10 @@
 // Version 1.0 of NumPy's format, in C order.
 #include <linewise/drivers/io/files/formats.hpp>
 #include <linewise/drivers/io/files/write/writers.hpp>
+#include <linewise/operators/sampling/quantity.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <bit>
 
@@ -13,13 +15,13 @@ namespace {
 constexpr std::size_t header_size = 128;
 
 std::string header_for(const DistributedSolution& solution) {
-  const Indices shape = solution.shape();
+  const std::vector<Index> shape = detail::as_shape(solution.shape(), solution.dimensions());
   std::string header(npy_magic);
   header += {1, 0, static_cast<char>(header_size - npy_magic.size() - 4), 0};
-  header += fmt::format("{{'descr': '{}{}', 'fortran_order': False, 'shape': ({}, {}{}), }}",
+  header += fmt::format("{{'descr': '{}{}', 'fortran_order': False, 'shape': ({}{}), }}",
                         std::endian::native == std::endian::little ? '<' : '>',
-                        solution.is_complex() ? "c16" : "f8", shape.first, shape.second,
-                        solution.dimensions() == 3 ? fmt::format(", {}", shape.third) : "");
+                        solution.is_complex() ? "c16" : "f8", fmt::join(shape, ", "),
+                        shape.size() == 1 ? "," : "");
   header.resize(header_size - 1, ' ');
   return header + '\n';
 }

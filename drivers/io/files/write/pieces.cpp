@@ -1,5 +1,6 @@
 #include <linewise/drivers/io/files/write/pieces.hpp>
 #include <linewise/linesolvers/error.hpp>
+#include <linewise/operators/sampling/boxes.hpp>
 
 #include <algorithm>
 #include <climits>
@@ -8,17 +9,10 @@
 namespace linewise {
 namespace {
 
+using detail::intersection;
+
 // 8 MB: enough for a piece of a 3D array in C order to use most of each cache line that it reads.
 constexpr Index largest_piece = Index{1} << 20;
-
-Box intersection(const Box& a, const Box& b) {
-  Box both;
-  for (const Axis axis : all_axes) {
-    both.begin[axis] = std::max(a.begin[axis], b.begin[axis]);
-    both.count[axis] = std::max<Index>(std::min(a.end(axis), b.end(axis)) - both.begin[axis], 0);
-  }
-  return both;
-}
 
 // `part`, in the indices of a view of `whole`.
 Box within(const Box& whole, Box part) {

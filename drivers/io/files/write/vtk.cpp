@@ -4,6 +4,7 @@
 #include <linewise/drivers/io/files/formats.hpp>
 #include <linewise/drivers/io/files/write/pieces.hpp>
 #include <linewise/drivers/io/files/write/writers.hpp>
+#include <linewise/operators/coordinates.hpp>
 
 #include <fmt/format.h>
 
@@ -35,14 +36,24 @@ Indices line_counts(const DistributedSolution& solution) {
   return count;
 }
 
+bool has_axis(const Grid& grid, Axis axis) { return static_cast<int>(axis) < grid.dimensions(); }
+
 double line_position(const Grid* grid, Axis axis, Index i) {
-  const bool numbered = grid == nullptr || (axis == Axis::third && grid->dimensions() == 2);
-  return numbered ? static_cast<double>(i) : grid->line(axis, i);
+  return grid != nullptr && has_axis(*grid, axis) ? grid->line(axis, i) : static_cast<double>(i);
 }
 
 std::string axis_name(const Grid* grid, Axis axis) {
-  if (axis == Axis::third && (grid == nullptr || grid->dimensions() == 2)) return "depth";
-  return grid != nullptr ? grid->name(axis) : axis == Axis::first ? "i" : "m";
+  if (grid == nullptr) return PerAxis<const char*>{"i", "m", "depth"}[axis];
+  if (has_axis(*grid, axis)) return grid->name(axis);
+  return axis == Axis::second ? "width" : "depth";
+}
+
+// A grid with no angle is a box in its own coordinates, and lies along x, then y.
+bool has_angle(const Grid& grid) {
+  return std::ranges::any_of(all_axes, [&](Axis axis) {
+    const detail::AxisKind kind = detail::kind_of(grid, axis);
+    return kind == detail::AxisKind::azimuth || kind == detail::AxisKind::colatitude;
+  });
 }
 
 // A rank is dealt pieces far from its block, which a distributed array cannot give.
@@ -173,13 +184,11 @@ void write_vtr(StagedFile& file, const DistributedSolution& solution) {
 
 void write_vts(StagedFile& file, const DistributedSolution& solution) {
   const Grid* grid = solution.grid();
-  const auto add_point = [grid](const Indices& at, std::vector<double>& numbers) {
+  const bool is_curved = grid != nullptr && has_angle(*grid);
+  const auto add_point = [grid, is_curved](const Indices& at, std::vector<double>& numbers) {
     PerAxis<double> point;
     for (const Axis axis : all_axes) point[axis] = line_position(grid, axis, at[axis]);
-    if (grid != nullptr && grid->geometry() == Geometry::cylindrical) {
-      point = {point.first * std::cos(point.second), point.first * std::sin(point.second),
-               point.third};
-    }
+    if (is_curved) point = detail::cartesian_position(*grid, point);
     numbers.insert(numbers.end(), {point.first, point.second, point.third});
   };
   const GeometryArray points{"points", line_counts(solution), 3, add_point};
