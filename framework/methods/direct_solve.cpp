@@ -1,6 +1,5 @@
 #include <linewise/framework/discrete/net_source.hpp>
 #include <linewise/framework/methods/direct_solve.hpp>
-#include <linewise/framework/methods/error_estimate.hpp>
 #include <linewise/framework/methods/stopwatch.hpp>
 #include <linewise/linesolvers/error.hpp>
 
@@ -12,7 +11,8 @@ namespace {
 
 class LoadStream final : public Stream {
  public:
-  LoadStream(const DiscreteOperator& matrix, const Load& load) : matrix_(matrix), load_(load) {}
+  LoadStream(const DiscreteOperator& matrix, double volume, const Load& load)
+      : matrix_(matrix), volume_(volume), load_(load) {}
 
   ConstFieldView source(const Box& part) override {
     if (load_.arrays != nullptr) load_.arrays->load(part);
@@ -28,7 +28,7 @@ class LoadStream final : public Stream {
       collectively(comm, [&] { load_.arrays->require_finite(); });
     }
     if (!matrix_.properties().singular) return std::nullopt;
-    return shift_ = static_cast<double>(sums_.net / matrix_.total_volume());
+    return shift_ = static_cast<double>(sums_.net / volume_);
   }
 
   bool may_refuse() const override { return load_.arrays != nullptr; }
@@ -47,6 +47,7 @@ class LoadStream final : public Stream {
   bool needs_sums() const { return may_refuse() || matrix_.properties().singular; }
 
   const DiscreteOperator& matrix_;
+  double volume_;
   const Load& load_;
   SourceSums sums_;
   double shift_ = 0;
@@ -71,7 +72,8 @@ DirectSolve::DirectSolve(const DiscreteOperator& matrix, const OperatorBounds& b
 }
 
 void DirectSolve::update(const OperatorBounds& bounds) {
-  bounds_ = bounds;
+  volume_ = matrix_.total_volume();
+  estimator_.emplace(matrix_, bounds, true, 1);
   check_.reset();
   least_error_ = HUGE_VAL;
   const OperatorOutline& outline = matrix_.outline();
@@ -93,7 +95,7 @@ Reached DirectSolve::solve(Method& method, const Load& load, FieldView u, Result
     return Reached::nothing;
   }
 
-  LoadStream stream(matrix_, load);
+  LoadStream stream(matrix_, volume_, load);
   {
     const Stopwatch watch(result.seconds.solve);
     streaming->solve_stream(stream, u);
@@ -113,7 +115,7 @@ bool DirectSolve::passes_check(const Load& load, double shift, ConstFieldView u,
   const Stopwatch watch(result.seconds.verify);
   const std::optional<Balance> balance = check_->measure(load, shift, u);
   if (!balance) return false;
-  const ErrorEstimator estimator(matrix_, bounds_, true, 1);
+  const ErrorEstimator& estimator = estimator_.value();
   const Errors errors = estimator.finish(*balance, estimator.bound(*balance, shift));
   const Figures figures = estimator.figures(*balance, errors, balance->residual_norms());
   if (status_of(figures, tolerance_) != Status::converged) return false;

@@ -5,6 +5,7 @@
 
 #include <linewise/framework/discrete/operator_bounds.hpp>
 #include <linewise/framework/discrete/quick_check.hpp>
+#include <linewise/framework/methods/error_estimate.hpp>
 #include <linewise/framework/methods/linear_solver.hpp>
 #include <linewise/framework/methods/stream.hpp>
 
@@ -39,10 +40,12 @@ class DirectSolve {
   bool passes_check(const Load& load, double shift, ConstFieldView u, Result& result);
 
   const DiscreteOperator& matrix_;
-  OperatorBounds bounds_;
   double tolerance_;
   bool verify_;
   bool skips_check_ = false;
+  // These take work in proportion to the axes, which on many ranks rivals that on a block.
+  double volume_ = 0;
+  std::optional<ErrorEstimator> estimator_;
   std::optional<QuickCheck> check_;
   double least_error_ = HUGE_VAL;  // that the check can vouch for, over the size of u
 };

@@ -4,6 +4,7 @@
 #include <linewise/linesolvers/support/split_memory.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cassert>
 
 namespace linewise::detail {
@@ -13,6 +14,32 @@ TwoPort join_noting(TwoPort a, const TwoPort& b, StabilityFlags& stability) {
   [[maybe_unused]] const Link cut(a, b, stability);
   return a;
 }
+
+// The two-port of rows that touch neither end depends only on their count. A rank asks for few
+// counts, and for most of them several times.
+class KnownRuns {
+ public:
+  KnownRuns(const ToeplitzMatrix& matrix, Index rows) : matrix_(matrix), rows_(rows) {}
+
+  TwoPort two_port(Index begin, Index end) {
+    if (begin == 0 || end == rows_) return matrix_.two_port(begin, end);
+    for (std::size_t n = 0; n < known_; ++n) {
+      if (counts_[n] == end - begin) return ports_[n];
+    }
+    if (known_ == capacity) return matrix_.two_port(begin, end);
+    counts_[known_] = end - begin;
+    return ports_[known_++] = matrix_.two_port(begin, end);
+  }
+
+ private:
+  static constexpr std::size_t capacity = 8;
+
+  const ToeplitzMatrix& matrix_;
+  Index rows_;
+  std::size_t known_ = 0;
+  std::array<Index, capacity> counts_{};
+  std::array<TwoPort, capacity> ports_;
+};
 
 }  // namespace
 
@@ -72,8 +99,9 @@ void Scan::factor_toeplitz(const Batch& batch, Index matrix, const TwoPort& own,
   const Index rows = split_.global_rows();
   const ToeplitzMatrix whole(batch, matrix, rows);
   const Index reach = reach_of(whole, rows);
+  KnownRuns runs(whole, rows);
   const auto rows_before = [&](Index row) {
-    return whole.two_port(std::max<Index>(row - reach - 1, 0), row);
+    return runs.two_port(std::max<Index>(row - reach - 1, 0), row);
   };
   const auto is_crossed = [&](RowRange gap) {
     return std::min(gap.end, rows - 1) - std::max<Index>(gap.begin, 1) < reach;
@@ -85,7 +113,7 @@ void Scan::factor_toeplitz(const Batch& batch, Index matrix, const TwoPort& own,
   const std::vector<RowRange>& before = SplitMemory::of(split_).gaps_before;
   for (std::size_t round = 1; round < before.size() && is_crossed(before[round]); ++round) {
     const auto [begin, end] = before[round];
-    const TwoPort gap = whole.two_port(begin, end);
+    const TwoPort gap = runs.two_port(begin, end);
     const double pivot = begin == end ? 1 : junction(rows_before(begin), gap).value;
     forward_.receive_in(round, matrix, gap.right.transmitted / pivot);
     backward_.send_in(round, matrix);
@@ -93,7 +121,7 @@ void Scan::factor_toeplitz(const Batch& batch, Index matrix, const TwoPort& own,
   const std::vector<RowRange>& after = SplitMemory::of(split_).gaps_after;
   for (std::size_t round = 1; round < after.size() && is_crossed(after[round]); ++round) {
     const auto [begin, end] = after[round];
-    const TwoPort gap = whole.two_port(begin, end);
+    const TwoPort gap = runs.two_port(begin, end);
     const double pivot = begin == end ? 1 : junction(so_far, gap).value;
     backward_.receive_in(round, matrix, gap.left.transmitted / pivot);
     forward_.send_in(round, matrix);
