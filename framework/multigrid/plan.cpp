@@ -10,9 +10,12 @@ namespace {
 
 // The lines of the finest level, half of all the work, need no messages if the first axis is whole.
 // That is worth blocks as thin as this.
-constexpr Index fewest_rows = 16;
+constexpr Index fewest_rows_for_lines = 16;
+// A 2D cycle that relaxes points gains only that its passes share one trip through memory.
+constexpr Index fewest_rows_for_points = 32;
 
-ProcessShape split_planes(const Lattice& lattice, int ranks) {
+ProcessShape split_planes(const Lattice& lattice, int ranks,
+                          Index fewest_rows = fewest_rows_for_lines) {
   if (lattice.count.second >= fewest_rows * ranks) return {1, ranks, 1};
   return default_process_grid(lattice, ranks);
 }
@@ -37,17 +40,20 @@ double cost_by_planes(const Lattice& lattice, const ProcessShape& shape) {
 
 // The same for one that relaxes points: the largest block, and the faces that it exchanges.
 double cost_by_points(const Lattice& lattice, const ProcessShape& shape) {
-  constexpr double face_cost = 8;  // of both ends
+  // Of both ends. Those of the first axis are strided.
+  constexpr PerAxis<double> face_cost{9, 8, 8};
   Indices block;
   for (const Axis axis : all_axes) block[axis] = even_share(lattice.count[axis], shape[axis], 0);
   double cost = shape.first * shape.second == 1 ? 1 : sharing_overhead;
   for (const Axis axis : all_axes) {
-    if (shape[axis] > 1) cost += face_cost / static_cast<double>(std::max<Index>(block[axis], 1));
+    if (shape[axis] == 1) continue;
+    cost += face_cost[axis] / static_cast<double>(std::max<Index>(block[axis], 1));
   }
   return cost * static_cast<double>(product(block));
 }
 
 ProcessShape choose_process_grid(int dimensions, const Lattice& lattice, int ranks, bool by_slabs) {
+  if (dimensions == 2 && !by_slabs) return split_planes(lattice, ranks, fewest_rows_for_points);
   const auto cost = by_slabs ? cost_by_planes : cost_by_points;
   ProcessShape best = split_planes(lattice, ranks);
   for (int layers = 2; dimensions == 3 && layers <= std::min<Index>(ranks, lattice.count.third);

@@ -1,5 +1,6 @@
 // `cyclic-reduction`: separation of variables where two or three axes have no fast transform. A
 // short one gets a dense transform, and a long one block cyclic reduction.
+#include <linewise/framework/grid/process_shape.hpp>
 #include <linewise/framework/methods/builtin.hpp>
 #include <linewise/framework/reduction/block_reduction.hpp>
 #include <linewise/framework/reduction/design.hpp>
@@ -22,24 +23,39 @@ LineFamily lines_of(const OperatorOutline& outline, const ReductionDesign& desig
   return line_family(outline, design.route.line_axis, design.axes->transformed);
 }
 
+// In the units of `AxisRoles::work`. ADI takes about 40 steps in 2D, and 10 on the mean harmonic in
+// 3D. There each plane has a matrix of its own to factor, which is dear where its lines are few.
+double work_of_adi(const Lattice& lattice, const ProcessShape& shape) {
+  const bool is_flat = lattice.dimensions == 2;
+  const double per_unknown = is_flat ? 40 : 20;
+  const double per_cut_line = is_flat ? 40 * 10 : 10 * 30;
+  const double ranks = shape.first * shape.second;
+  const double unknowns = product(lattice.count) / ranks;
+  double work = per_unknown * unknowns + 80 * 500 * std::log2(2 * ranks);
+  for (const Axis axis : {Axis::first, Axis::second}) {
+    if (shape[axis] == 1) continue;
+    work += per_cut_line * unknowns * shape[axis] / std::max<Index>(lattice.count[axis], 1);
+  }
+  return work;
+}
+
 // The eigenvalues of an axis take O(n^2) work, however few unknowns a rank has, and a transpose
 // among many ranks is mostly latency. Multigrid is given one rank, so that no way of splitting the
 // grid sends a problem there.
 bool is_slower_than_iterating(const ReductionDesign& design, const OperatorOutline& outline,
                               const RankRequest& ranks, const SolverOptions& options) {
-  // In the units of `AxisRoles::work`. ADI takes about 80 batches of line solves.
-  const bool is_flat = outline.lattice.dimensions == 2;
-  const double adi_per_unknown = is_flat ? 40 : 20;
-  const double adi_latency = 80 * 500 * std::log2(2.0 * ranks.ranks);
   constexpr double multigrid_per_unknown = 100;
   constexpr double a_second = 2.5e8;  // multigrid may fail, so it must gain at least that
 
-  const double unknowns = product(outline.lattice.count);
+  const Lattice& lattice = outline.lattice;
   const double work = design.cost / solves_in_cost;
-  if (work <= adi_per_unknown * unknowns / ranks.ranks + adi_latency) return false;
-  const MethodEntry adi = is_flat ? adi_method() : fourier_adi_method();
+  const bool keeps_third_whole = ranks.shape && ranks.shape->third == 1;
+  const ProcessShape shape =
+      keeps_third_whole ? *ranks.shape : default_process_grid(lattice, ranks.ranks);
+  if (work <= work_of_adi(lattice, shape)) return false;
+  const MethodEntry adi = lattice.dimensions == 2 ? adi_method() : fourier_adi_method();
   return std::holds_alternative<MethodPlan>(adi.plan(outline, ranks, options)) ||
-         work > a_second + multigrid_per_unknown * unknowns;
+         work > a_second + multigrid_per_unknown * product(lattice.count);
 }
 
 std::variant<MethodPlan, Refusal> plan(const OperatorOutline& outline, const RankRequest& ranks,
@@ -92,12 +108,21 @@ Bases bases_of(const ReductionDesign& design, MPI_Comm comm) {
   return bases;
 }
 
-// For an operator that `plan` has accepted.
+// Collective. For an operator that `plan` has accepted. That took the ranks to be numbered in the
+// default way, and the line solver may have been chosen for the Toeplitz lines that it promised.
 ReductionDesign design_of(const DiscreteOperator& matrix) {
-  const ProcessGrid& ranks = matrix.distribution().process_grid();
-  return std::get<std::vector<ReductionDesign>>(
-             reduction_designs(matrix.outline(), {ranks.communicator().size(), ranks.shape()}))
-      .front();
+  const auto designs_for = [&](const RankLayout& ranks) {
+    return std::get<std::vector<ReductionDesign>>(reduction_designs(matrix.outline(), ranks));
+  };
+  const auto is_toeplitz = [&](const ReductionDesign& design) {
+    return lines_of(matrix.outline(), design).is_toeplitz();
+  };
+  const RankLayout ranks(matrix.distribution().process_grid());
+  const std::vector<ReductionDesign> designs = designs_for(ranks);
+  const bool must_be_toeplitz =
+      ranks.fastest_first != all_axes &&
+      is_toeplitz(designs_for(RankRequest{ranks.ranks, ranks.shape}).front());
+  return must_be_toeplitz ? *std::ranges::find_if(designs, is_toeplitz) : designs.front();
 }
 
 // Those of `next`, if it has the harmonics of `first`, whose eigenvalues are given. A shift that

@@ -57,7 +57,7 @@ void add_computed_options(const SymmetricAxis& symmetric, Axis axis, int ranks,
 
 class Designer {
  public:
-  Designer(const OperatorOutline& outline, const RankRequest& ranks)
+  Designer(const OperatorOutline& outline, const RankLayout& ranks)
       : outline_(outline), ranks_(ranks) {
     for (const Axis axis : all_axes) survey(axis);
   }
@@ -145,7 +145,7 @@ class Designer {
   }
 
   const OperatorOutline& outline_;
-  const RankRequest& ranks_;
+  const RankLayout& ranks_;
   std::shared_ptr<SeparatedAxes> axes_ = std::make_shared<SeparatedAxes>();
   PerAxis<std::vector<Option>> options_;
   std::vector<std::string> reasons_;  // for each axis that can only have the lines
@@ -154,7 +154,7 @@ class Designer {
 }  // namespace
 
 std::variant<std::vector<ReductionDesign>, Refusal> reduction_designs(
-    const OperatorOutline& outline, const RankRequest& ranks) {
+    const OperatorOutline& outline, const RankLayout& ranks) {
   if (!outline.separable) {
     return Refusal{"it needs a separable operator, and " + outline.why_not_separable};
   }

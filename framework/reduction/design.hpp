@@ -34,7 +34,7 @@ inline constexpr double solves_in_cost = 4;
 
 /// Cheapest first. In each, some axis has computed eigenvectors. Needs O(n) work.
 std::variant<std::vector<ReductionDesign>, Refusal> reduction_designs(
-    const OperatorOutline& outline, const RankRequest& ranks);
+    const OperatorOutline& outline, const RankLayout& ranks);
 
 /// The method `cyclic-reduction` with one of those. Collective, like `MethodEntry::create`.
 std::unique_ptr<Method> make_cyclic_reduction(const MethodSetting& setting,

@@ -7,6 +7,7 @@
 
 #include <linewise/framework/methods/method.hpp>
 
+#include <array>
 #include <optional>
 #include <string>
 #include <vector>
@@ -15,6 +16,15 @@ namespace linewise::detail {
 
 /// The numbers in a cache line. A shorter run is a waste of memory's time, and of vectors.
 inline constexpr Index shortest_run = 8;
+
+/// The ranks, and the order in which they are numbered. Those with near numbers share a node.
+struct RankLayout : RankRequest {
+  std::array<Axis, 3> fastest_first = all_axes;
+
+  RankLayout(const RankRequest& request) : RankRequest(request) {}
+  /// Collective; belongs in the work of `in_step`. Irregular coordinates count as the default ones.
+  explicit RankLayout(const ProcessGrid& grid);
+};
 
 /// What a method does along each axis. It transforms along those that are not named here.
 struct AxisRoles {
@@ -36,6 +46,7 @@ struct Route {
   std::vector<Stage> stages = {};  ///< at least one
   Counts busiest = {};             ///< the largest box of harmonics, if the blocks are even
   double cost = 0;                 ///< the work of the busiest rank
+  PerAxis<int> strides = {};  ///< from the number of a rank to that of the next along each axis
 
   int transposes() const;
 
@@ -52,6 +63,6 @@ struct Route {
 };
 
 /// Needs no communication.
-Route cheapest_route(const Lattice& lattice, const RankRequest& ranks, const AxisRoles& roles);
+Route cheapest_route(const Lattice& lattice, const RankLayout& ranks, const AxisRoles& roles);
 
 }  // namespace linewise::detail

@@ -25,7 +25,7 @@ struct Design {
 };
 
 Route route_for(Axis line_axis, const PerAxis<TransformedAxis>& transformed, const Lattice& lattice,
-                const RankRequest& ranks) {
+                const RankLayout& ranks) {
   AxisRoles roles{.line_axis = line_axis};
   for (const Axis axis : all_axes) {
     roles.work[axis] = relative_transform_cost(transformed[axis].uniform);
@@ -36,7 +36,7 @@ Route route_for(Axis line_axis, const PerAxis<TransformedAxis>& transformed, con
   return cheapest_route(lattice, ranks, roles);
 }
 
-std::variant<Design, Refusal> design_for(const OperatorOutline& outline, const RankRequest& ranks) {
+std::variant<Design, Refusal> design_for(const OperatorOutline& outline, const RankLayout& ranks) {
   if (!outline.separable) {
     return Refusal{"it needs a separable operator, and " + outline.why_not_separable};
   }
@@ -93,11 +93,10 @@ std::variant<MethodPlan, Refusal> plan(const OperatorOutline& outline, const Ran
   return result;
 }
 
-// For an operator that `plan` has accepted.
+// Collective. For an operator that `plan` has accepted.
 Design design_of(const DiscreteOperator& matrix) {
   const ProcessGrid& ranks = matrix.distribution().process_grid();
-  return std::get<Design>(
-      design_for(matrix.outline(), {ranks.communicator().size(), ranks.shape()}));
+  return std::get<Design>(design_for(matrix.outline(), RankLayout(ranks)));
 }
 
 Transforms transforms_of(const Design& design) {

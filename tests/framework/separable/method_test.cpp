@@ -1,5 +1,6 @@
 // The separable methods on every kind of problem that they take. One bare call of a method must
 // meet its goal: the refinement that follows in a full solve would hide a wrong coefficient.
+#include <linewise/framework/separable/route.hpp>
 #include <linewise/operators/elliptic_solver.hpp>
 
 #include <gtest/gtest.h>
@@ -236,7 +237,36 @@ TEST(Separation, TakesSlabsUntilTheyAreTooThinAndThenPencils) {
   const Problem cube{Grid({uniform(512), uniform(512), uniform(512)}), {}, {dirichlet}};
   EXPECT_EQ(choice_for(cube, {}, {64}).plan.process_grid, (ProcessShape{1, 1, 64}));
   EXPECT_EQ(choice_for(cube, {}, {1024}).method, "separation");
-  EXPECT_EQ(choice_for(cube, {}, {1024}).plan.process_grid, (ProcessShape{1, 32, 32}));
+  EXPECT_EQ(choice_for(cube, {}, {1024}).plan.process_grid, (ProcessShape{1, 64, 16}));
+}
+
+TEST(Separation, KeepsItsTransposesWithinANode) {
+  for (const Index cells : {512, 1024, 2048}) {
+    const Problem cube{Grid({uniform(cells), uniform(cells), uniform(cells)}), {}, {dirichlet}};
+    EXPECT_EQ(choice_for(cube, {}, {4096}).plan.process_grid, (ProcessShape{1, 64, 64}));
+  }
+}
+
+TEST(Separation, TransposesAmongTheRanksWhoseNumbersAreNear) {
+  detail::RankLayout ranks = RankRequest{512, ProcessShape{1, 16, 32}};
+  const auto cost_of_lines_along = [&](Axis axis) {
+    return detail::cheapest_route({3, {512, 512, 512}}, ranks, {axis, {}, {1, 1, 1}}).cost;
+  };
+  EXPECT_LT(cost_of_lines_along(Axis::third), cost_of_lines_along(Axis::second));
+  ranks.fastest_first = {Axis::third, Axis::second, Axis::first};
+  EXPECT_GT(cost_of_lines_along(Axis::third), cost_of_lines_along(Axis::second));
+
+  on_ranks({6}, [](MPI_Comm comm) {
+    const auto is_third_faster = [&](const PerAxis<int>& place) {
+      const detail::RankLayout found(ProcessGrid(comm, {1, 2, 3}, place));
+      return std::ranges::find(found.fastest_first, Axis::third) <
+             std::ranges::find(found.fastest_first, Axis::second);
+    };
+    const int rank = rank_in(comm);
+    EXPECT_FALSE(is_third_faster({0, rank % 2, rank / 2}));
+    EXPECT_TRUE(is_third_faster({0, rank / 3, rank % 3}));
+    EXPECT_FALSE(is_third_faster({0, rank / 3, 2 - rank % 3}));  // irregular
+  });
 }
 
 TEST(SeparableMethods, SayWhichPropertyFails) {

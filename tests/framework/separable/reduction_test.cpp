@@ -167,6 +167,9 @@ TEST(CyclicReduction, IsWhatAutoTakesUnlessAnIterationIsFaster) {
   EXPECT_EQ(method_for({square.grid, helmholtz(-100.0), {dirichlet}}, {4096}), "cyclic-reduction");
   const Problem box{Grid({walls(64), stretched(64), walls(64)}), {}, {neumann}};
   EXPECT_EQ(method_for(box, {4096, ProcessShape{16, 16, 16}}), "cyclic-reduction");
+  // ADI would factor 512 matrices in each step, for blocks of 8 x 8.
+  const Problem duct{Grid({stretched(512), stretched(512), uniform(512)}), {}, {dirichlet}};
+  EXPECT_EQ(method_for(duct, {4096}), "cyclic-reduction");
   // The flow needs the lines, which leaves the long axis to be reduced.
   EXPECT_EQ(
       method_for({Grid({stretched(4), stretched(100000)}), convection({150.0}), {dirichlet}}, {1}),
