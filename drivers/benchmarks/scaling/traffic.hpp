@@ -1,7 +1,7 @@
-// What this rank sends, counted through MPI's profiling interface. Linking it is all that it takes.
+// What this rank sends, seen through MPI's profiling interface. Linking it is all that it takes.
 #pragma once
 
-#include <linewise/linesolvers/index.hpp>
+#include <linewise/drivers/benchmarks/scaling/absent_ranks.hpp>
 
 #include <mpi.h>
 
@@ -20,5 +20,15 @@ struct Traffic {
 
 /// Collective on `comm`. The most of each count that `work` makes on any rank.
 Traffic busiest_in(MPI_Comm comm, const std::function<void()>& work);
+
+/// What one rank did in a call.
+struct Log {
+  std::vector<Round> rounds;  ///< the last has no messages; their seconds are those outside MPI
+  Answers real_reductions;
+};
+
+/// The peers are named by their ranks in `comm`. Of the collectives, `work` may use reductions over
+/// all of `comm`, and all-to-alls.
+Log log_of(MPI_Comm comm, const std::function<void()>& work);
 
 }  // namespace linewise::scaling
