@@ -17,7 +17,8 @@ double moment(const Grid& grid, Axis axis, int power, double middle, double leng
 
 // The vertices on a pole coincide. Each keeps its sliver of the volume around the pole, and links
 // of almost no length tie them together: those of a ring whose radius is this share of the next.
-double tie_share(Index cells) { return 1 / (64 * static_cast<double>(cells)); }
+// It falls with the spacing, which keeps second order. A smaller one only magnifies rounding.
+double tie_share(Index cells) { return 1 / (8 * static_cast<double>(cells)); }
 
 void measure_arm(const Grid& grid, Axis axis, MeshAxis& lengths) {
   const AxisKind kind = kind_of(grid, axis);

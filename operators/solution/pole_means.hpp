@@ -1,5 +1,5 @@
 // The vertices that coincide on a pole are unknowns of their own, which their short links keep
-// within a small part of the discretisation error. A solution gives them all their mean.
+// equal to second order. A solution gives them all their mean.
 #pragma once
 
 #include <linewise/operators/scheme/assembly.hpp>
