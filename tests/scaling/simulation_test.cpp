@@ -24,7 +24,7 @@ struct Output {
   Index bytes = 0;
 
   void add(std::vector<Transfer> sent, Index reduced_bytes) {
-    std::ranges::sort(sent);
+    std::ranges::sort(sent, {}, &Transfer::peer);
     std::string text = reduced_bytes > 0 ? fmt::format("reduce {}", reduced_bytes) : "";
     for (const Transfer& transfer : sent) {
       text += fmt::format("{} to {}, ", transfer.bytes, transfer.peer);

@@ -69,8 +69,6 @@ struct Schedule {
 struct Transfer {
   int peer = 0;
   Index bytes = 0;
-
-  friend auto operator<=>(const Transfer&, const Transfer&) = default;
 };
 
 /// A step as one rank sees it.
