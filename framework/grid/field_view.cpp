@@ -62,7 +62,12 @@ void fill(FieldView values, double value) {
     std::fill_n(values.data, product(values.count), value);
     return;
   }
-  for_each_index({.count = values.count}, [&](const Indices& at) { values[at] = value; });
+  const LineView runs = values.lines_along(fastest_axis(values));
+  for (Index plane = 0; plane < runs.planes.count; ++plane) {
+    for (Index line = 0; line < runs.lines.count; ++line) {
+      for (Index row = 0; row < runs.rows.count; ++row) runs(row, line, plane) = value;
+    }
+  }
 }
 
 }  // namespace linewise

@@ -57,10 +57,17 @@ long double given_inflow(const Solution& solution, Side side, const Box& box, We
   const SideKind kind = scheme.sides[side].kind;
   if (kind == SideKind::none || kind == SideKind::fixed || points.size() == 0) return 0;
   if (kind == SideKind::flux && scheme.sides[side].value.is(0)) return 0;
-  const Faces faces(scheme, side.axis, points, Strictness::lenient);
-  const Patch u = solution.on(points);
   const Patch& values = solution.right_hand_side.value(side);
   long double sum = 0;
+  // The links of an open side are at hand, but for the points that it shares with a fixed one.
+  if (scheme.sides[side].is_open && intersection(points, values.box()).size() == points.size()) {
+    const ConstPlacedView links{values.box(), (*solution.right_hand_side.rhs().sides)[side].weight};
+    for_each_index(
+        points, [&](const Indices& at) { sum += share(at) * links[at] * solution.drop(side, at); });
+    return sum;
+  }
+  const Faces faces(scheme, side.axis, points, Strictness::lenient);
+  const Patch u = solution.on(points);
   for_each_index(points, [&](const Indices& at) {
     const SideTerm term = faces.inflow(side.end, at);
     const double given = term.gain * solution.right_hand_side.datum(side)[at];
