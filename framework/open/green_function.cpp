@@ -1,3 +1,4 @@
+#include <linewise/framework/grid/field.hpp>
 #include <linewise/framework/open/axis_waves.hpp>
 #include <linewise/framework/open/green_function.hpp>
 #include <linewise/framework/open/heat_kernel.hpp>
@@ -16,18 +17,23 @@ constexpr Index nodes_at_a_time = 32;
 // The period of the waves of an open axis, in spacings.
 double period_of(const OpenLatticeAxis& axis) { return 2.0 * (count_waves(axis) - 1); }
 
+// The axis whose harmonics are the cosines among those waves.
+UniformAxis cosines_of(const OpenLatticeAxis& axis) {
+  const Mirror even{Parity::even, Centring::vertex};
+  return {.count = count_waves(axis), .min = even, .max = even, .conductance = axis.rate()};
+}
+
 // What the heat kernel of one axis multiplies each wave by: a row for each of a few times.
 class AxisKernel {
  public:
   AxisKernel() = default;
   explicit AxisKernel(const OpenLatticeAxis& axis)
       : axis_(axis), waves_(count_waves(axis)), rows_(nodes_at_a_time, waves_) {
-    if (!axis.has_open_end()) {
+    if (axis.has_open_end()) {
+      cosines_.emplace(cosines_of(axis), Axis::first);
+    } else {
       eigenvalues_ = axis.box.eigenvalues();
-      return;
     }
-    const Mirror even{Parity::even, Centring::vertex};
-    cosines_.emplace(UniformAxis{.count = waves_, .min = even, .max = even}, Axis::first);
   }
 
   double operator()(Index node, Index wave) const { return rows_(node, wave); }
@@ -85,45 +91,45 @@ std::vector<TimeNode> nodes_for(const OpenLattice& lattice) {
   return time_quadrature(1 / fastest, longest, lattice.reaction);
 }
 
-// The factor of the constant wave, where its integral diverges.
-class DivergentWave {
+std::vector<Axis> open_axes(const OpenLattice& lattice) {
+  std::vector<Axis> open(all_axes.begin(), all_axes.end());
+  std::erase_if(open, [&](Axis axis) { return !lattice.axes[axis].has_open_end(); });
+  return open;
+}
+
+// Whether the integral for the constant wave diverges like a logarithm.
+bool is_floating_plane(const OpenLattice& lattice) {
+  const auto is_grounded = [&](Axis axis) { return lattice.axes[axis].is_grounded(); };
+  return open_axes(lattice).size() == 2 && lattice.reaction == 0 &&
+         std::ranges::none_of(all_axes, is_grounded);
+}
+
+// The finite part of that integral. Its integrand tends to strength / t, and so does the heat
+// kernel of the continuum at r = 1, which is taken from it: strength exp(-1 / (4 k t)) / t. The
+// quadrature takes strength / (t + strength) in its place, and the difference of those two is
+// known.
+class FinitePart {
  public:
-  explicit DivergentWave(const OpenLattice& lattice) {
-    for (const Axis axis : all_axes) {
-      if (lattice.axes[axis].has_open_end()) open_.push_back(lattice.axes[axis]);
+  explicit FinitePart(const OpenLattice& lattice) {
+    for (const Axis axis : open_axes(lattice)) {
+      const OpenLatticeAxis& open = lattice.axes[axis];
+      strength_ *= period_of(open) / std::sqrt(4 * std::numbers::pi * open.rate());
+      conductivity_ *= std::sqrt(open.box.conductance * open.box.mass);
     }
-    const auto is_grounded = [&](Axis axis) { return lattice.axes[axis].is_grounded(); };
-    if (lattice.reaction > 0 || open_.size() == 3 || std::ranges::any_of(all_axes, is_grounded)) {
-      open_.clear();
-    }
-    if (open_.size() != 2) return;
-    const double rate = std::sqrt(open_[0].rate()) * std::sqrt(open_[1].rate());
-    strength_ = period_of(open_[0]) * period_of(open_[1]) / (4 * std::numbers::pi * rate);
-    delay_ = strength_;
   }
 
-  bool exists() const { return !open_.empty(); }
-
-  // In a plane the integrand tends to strength / t.
   void add(const TimeNode& node, double integrand) {
-    sum_ += node.weight * (integrand - strength_ / (node.time + delay_));
+    sum_ += node.weight * (integrand - strength_ / (node.time + strength_));
   }
 
-  double factor() const {
-    // The sum of -|x| / (2 k) over a period.
-    if (open_.size() == 1) return -std::pow(period_of(open_[0]), 2) / (8 * open_[0].rate());
-    // What is to be taken away is the heat kernel of the continuum at r = 1, which is
-    // strength exp(-1 / (4 k t)) / t.
-    const double k = std::sqrt(open_[0].box.conductance * open_[0].box.mass) *
-                     std::sqrt(open_[1].box.conductance * open_[1].box.mass);
+  double value() const {
     return static_cast<double>(sum_) +
-           strength_ * (std::numbers::egamma - std::log(4 * k * delay_));
+           strength_ * (std::numbers::egamma - std::log(4 * conductivity_ * strength_));
   }
 
  private:
-  std::vector<OpenLatticeAxis> open_;
-  double strength_ = 0;
-  double delay_ = 0;
+  double strength_ = 1;
+  double conductivity_ = 1;
   long double sum_ = 0;
 };
 
@@ -148,14 +154,11 @@ void add_products(std::span<const TimeNode> nodes, const PerAxis<AxisKernel>& ke
   }
 }
 
-}  // namespace
-
-void tabulate_green_function(const OpenLattice& lattice, const Box& box, FieldView factors) {
-  if (box.size() == 0) return;
+void tabulate_by_quadrature(const OpenLattice& lattice, const Box& box, FieldView factors) {
   const std::vector<TimeNode> all = nodes_for(lattice);
   PerAxis<AxisKernel> kernels;
   for (const Axis axis : all_axes) kernels[axis] = AxisKernel(lattice.axes[axis]);
-  DivergentWave constant(lattice);
+  FinitePart constant(lattice);
   fill(factors, 0);
   for (Index first = 0; first < std::ssize(all); first += nodes_at_a_time) {
     const std::span<const TimeNode> nodes =
@@ -166,7 +169,54 @@ void tabulate_green_function(const OpenLattice& lattice, const Box& box, FieldVi
       constant.add(nodes[n], kernels.first(n, 0) * kernels.second(n, 0) * kernels.third(n, 0));
     }
   }
-  if (constant.exists() && box.begin == Indices{}) factors(0, 0, 0) = constant.factor();
+  if (is_floating_plane(lattice) && box.begin == Indices{}) factors(0, 0, 0) = constant.value();
+}
+
+// With one open axis the integral is known. A harmonic of the others, of eigenvalue s, falls by
+// exp(-kappa) from point to point. Cut off at half a period, N, it multiplies wave m by
+// (1 - (-1)^m exp(-kappa N)) / (s + the eigenvalue of the wave).
+void tabulate_along_one_axis(const OpenLattice& lattice, Axis open, const Box& box,
+                             FieldView factors) {
+  const OpenLatticeAxis& axis = lattice.axes[open];
+  const double half_period = period_of(axis) / 2;
+  PerAxis<std::vector<double>> eigenvalues;
+  for (const Axis along : all_axes) {
+    const std::vector<double> all =
+        (along == open ? cosines_of(axis) : lattice.axes[along].box).eigenvalues();
+    eigenvalues[along].assign(all.begin() + box.begin[along], all.begin() + box.end(along));
+  }
+  const auto shift = [&, across = axes_across(open)](const Indices& at) -> double {
+    return lattice.reaction + eigenvalues[across[0]][at[across[0]]] +
+           eigenvalues[across[1]][at[across[1]]];
+  };
+  Box plane{.count = box.count};
+  plane.count[open] = 1;
+  Field storage(plane.count);
+  FieldView fallen = storage.view();  // 1 - exp(-kappa N)
+  fallen.stride[open] = 0;
+  for_each_index(plane, [&](const Indices& at) {
+    fallen[at] = -std::expm1(-2 * half_period * std::asinh(std::sqrt(shift(at) / axis.rate()) / 2));
+  });
+  for_each_index({.count = box.count}, [&](const Indices& at) {
+    const Index wave = box.begin[open] + at[open];
+    const double eigenvalue = shift(at) + eigenvalues[open][at[open]];
+    if (wave == 0 && axis.is_grounded()) {
+      factors[at] = 0;
+    } else if (eigenvalue == 0) {  // the sum of -|x| / (2 k) over a period
+      factors[at] = -half_period * half_period / (2 * axis.rate());
+    } else {
+      factors[at] = (wave % 2 == 0 ? fallen[at] : 2 - fallen[at]) / eigenvalue;
+    }
+  });
+}
+
+}  // namespace
+
+void tabulate_green_function(const OpenLattice& lattice, const Box& box, FieldView factors) {
+  if (box.size() == 0) return;
+  const std::vector<Axis> open = open_axes(lattice);
+  open.size() == 1 ? tabulate_along_one_axis(lattice, open.front(), box, factors)
+                   : tabulate_by_quadrature(lattice, box, factors);
 }
 
 }  // namespace linewise::detail

@@ -1,9 +1,12 @@
+#include <linewise/framework/discrete/norms.hpp>
 #include <linewise/framework/methods/stopwatch.hpp>
 #include <linewise/framework/methods/verdict.hpp>
 #include <linewise/operators/scheme/open_sides.hpp>
 #include <linewise/operators/solver/open_solve.hpp>
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 
 namespace linewise::detail {
 namespace {
@@ -75,17 +78,19 @@ Result& OpenSolve::solve(LinearSolver& solver, RightHandSide& right_hand_side, C
     right_hand_side.set_open_values(nullptr);
   }
   first_ = solve_box(Pass::first);
+  const double first_range = range_of(u, first_);
   if (first_.converged()) {
     const Stopwatch watch(between);
     find_side_values(right_hand_side, u);
     right_hand_side.set_open_values(&values_);
   }
   result_ = solve_box(Pass::second);
+  const double range = range_of(u, result_);
 
   result_.seconds.setup += setup_seconds_;
   result_.seconds.solve += first_.seconds.solve + between;
   result_.seconds.verify += first_.seconds.verify;
-  judge(first_);
+  judge(first_, ratio(first_range, range));
   return result_;
 }
 
@@ -110,10 +115,23 @@ void OpenSolve::find_side_values(const RightHandSide& right_hand_side, ConstFiel
   });
 }
 
+// What the error estimate of `result` is relative to; 1 if it has none. It adds to its seconds.
+double OpenSolve::range_of(ConstFieldView u, Result& result) const {
+  if (!result.converged() || result.status == Status::unverified) return 1;
+  const Stopwatch watch(result.seconds.verify);
+  std::array<double, 2> most{-HUGE_VAL, -HUGE_VAL};  // of -u, and of u
+  if (const std::size_t size = product(u.count); size > 0) {
+    most = extremes_of({u.data, size});
+    most[0] = -most[0];
+  }
+  MPI_Allreduce(MPI_IN_PLACE, most.data(), 2, MPI_DOUBLE, MPI_MAX, domain_.distribution.comm());
+  return Spread{.size = std::max(most[0], most[1]), .range = most[0] + most[1]}.unit();
+}
+
 // The values of the sides are exact for a source that is off by the first solve's residual. That
 // moves them by more than it moves the first solution, and moves a flux by as much as it does
 // there.
-void OpenSolve::judge(const Result& first) {
+void OpenSolve::judge(const Result& first, double range_ratio) {
   Result& result = result_;
   result.refinements += first.refinements;
   if (!first.converged()) {
@@ -127,7 +145,7 @@ void OpenSolve::judge(const Result& first) {
   result.relative_residual = std::max(result.relative_residual, first.relative_residual);
   if (!result.residual_history.empty()) result.residual_history.back() = result.relative_residual;
   result.backward_error = std::max(result.backward_error, first.backward_error);
-  result.error_estimate += convolution_->amplification() * first.error_estimate;
+  result.error_estimate += convolution_->amplification() * range_ratio * first.error_estimate;
   double flux = 0;
   for_each_side([&](Side side) { flux = std::max(flux, first.flux_error_estimate[side]); });
   for_each_side([&](Side side) {

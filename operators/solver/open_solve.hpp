@@ -29,7 +29,8 @@ class OpenSolve {
 
  private:
   void find_side_values(const RightHandSide& right_hand_side, ConstFieldView u);
-  void judge(const Result& first);
+  double range_of(ConstFieldView u, Result& result) const;
+  void judge(const Result& first, double range_ratio);
 
   const Scheme& scheme_;
   const LocalDomain& domain_;

@@ -76,6 +76,16 @@ TEST(OpenSteps, AnOverflowIsNoAnswer) {
   });
 }
 
+// The first solution has a far smaller range than the answer, and so has its error.
+TEST(OpenSteps, AThinBoxConverges) {
+  on_ranks({2}, [](MPI_Comm comm) {
+    const Problem problem{Grid({{.cells = 200}, {.to = 1e-4, .cells = 20}}, Layout::cell),
+                          {.source = 1.0},
+                          {.all = Open{}}};
+    EXPECT_EQ(EllipticSolver(comm, problem).solve().status, Status::converged);
+  });
+}
+
 TEST(OpenUpdates, GiveWhatANewSolverGives) {
   on_ranks({1, 3}, [](MPI_Comm comm) {
     Problem problem = open_cube();
