@@ -61,7 +61,7 @@ EllipticSolver::EllipticSolver(MPI_Comm comm, const Problem& problem, const Solv
   state_->solver.emplace(state_->matrix, options, tables.solvers);
   if (!detail::name_of_open_side(*state_->scheme)) return;
   detail::in_step(state_->domain.distribution.process_grid().communicator(), [&] {
-    state_->open.emplace(*state_->scheme, state_->domain, options.tolerance);
+    state_->open.emplace(*state_->scheme, state_->domain, options, tables.solvers);
   });
 }
 

@@ -1,18 +1,22 @@
 #include <linewise/framework/discrete/norms.hpp>
 #include <linewise/framework/methods/stopwatch.hpp>
 #include <linewise/framework/methods/verdict.hpp>
+#include <linewise/linesolvers/support/in_step.hpp>
 #include <linewise/operators/scheme/open_sides.hpp>
 #include <linewise/operators/solver/open_solve.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 namespace linewise::detail {
 namespace {
 
 // Enough for a direct solve and its refinements. A longer history may allocate.
 constexpr int reserved_history = 256;
+
+constexpr double least_tolerance = 1e-16;
 
 enum class Pass { first, second };
 
@@ -43,8 +47,13 @@ class HalfOfArrays final : public CallerArrays {
 
 }  // namespace
 
-OpenSolve::OpenSolve(const Scheme& scheme, const LocalDomain& domain, double tolerance)
-    : scheme_(scheme), domain_(domain), tolerance_(tolerance), lattice_(open_lattice_of(scheme)) {
+OpenSolve::OpenSolve(const Scheme& scheme, const LocalDomain& domain, SolverOptions options,
+                     SolverTables tables)
+    : scheme_(scheme),
+      domain_(domain),
+      options_(std::move(options)),
+      tables_(std::move(tables)),
+      lattice_(open_lattice_of(scheme)) {
   const Stopwatch watch(setup_seconds_);
   convolution_ = std::make_unique<SideConvolution>(domain.distribution, lattice_);
   convolution_->set_up(lattice_);
@@ -60,6 +69,7 @@ OpenSolve::OpenSolve(const Scheme& scheme, const LocalDomain& domain, double tol
 }
 
 void OpenSolve::update() {
+  precise_.reset();
   setup_seconds_ = 0;
   const Stopwatch watch(setup_seconds_);
   lattice_ = open_lattice_of(scheme_);
@@ -68,30 +78,52 @@ void OpenSolve::update() {
 
 Result& OpenSolve::solve(LinearSolver& solver, RightHandSide& right_hand_side, CallerArrays* arrays,
                          FieldView u) {
-  const auto solve_box = [&](Pass pass) -> const Result& {
+  result_.seconds = {};
+  double side_error = solve_twice(solver, right_hand_side, arrays, u);
+  // Where the answer is nearly a constant, the first solve must be refined as far as it can be.
+  if (!precise_ && first_.converged() && side_error > error_goal(options_.tolerance) / 2) {
+    in_step(domain_.distribution.process_grid().communicator(), [&] {
+      const Stopwatch watch(setup_seconds_);
+      SolverOptions options = options_;
+      options.method = solver.choice().method;
+      options.tolerance = least_tolerance;
+      precise_ = std::make_unique<LinearSolver>(solver.matrix(), options, tables_);
+    });
+    side_error = solve_twice(solver, right_hand_side, nullptr, u);
+    if (arrays != nullptr) arrays->store({.count = u.count});
+  }
+  result_.seconds.setup += setup_seconds_;
+  judge(first_, side_error);
+  return result_;
+}
+
+// The values of the sides are exact for a source that is off by the first solve's residual, which
+// moves them by more than it moves the first solution. Returns that error, over the range of u.
+double OpenSolve::solve_twice(LinearSolver& solver, RightHandSide& right_hand_side,
+                              CallerArrays* arrays, FieldView u) {
+  const auto solve_box = [&](LinearSolver& box, Pass pass) -> const Result& {
     HalfOfArrays half(arrays, pass);
-    return solver.solve_load(half.applied_to(right_hand_side.rhs()), u, Start::zero);
+    return box.solve_load(half.applied_to(right_hand_side.rhs()), u, Start::zero);
   };
-  double between = 0;
+  SolveSeconds seconds = result_.seconds;
   {
-    const Stopwatch watch(between);
+    const Stopwatch watch(seconds.solve);
     right_hand_side.set_open_values(nullptr);
   }
-  first_ = solve_box(Pass::first);
+  first_ = solve_box(precise_ ? *precise_ : solver, Pass::first);
   const double first_range = range_of(u, first_);
   if (first_.converged()) {
-    const Stopwatch watch(between);
+    const Stopwatch watch(seconds.solve);
     find_side_values(right_hand_side, u);
     right_hand_side.set_open_values(&values_);
   }
-  result_ = solve_box(Pass::second);
+  result_ = solve_box(solver, Pass::second);
   const double range = range_of(u, result_);
 
-  result_.seconds.setup += setup_seconds_;
-  result_.seconds.solve += first_.seconds.solve + between;
-  result_.seconds.verify += first_.seconds.verify;
-  judge(first_, ratio(first_range, range));
-  return result_;
+  result_.seconds.solve += seconds.solve + first_.seconds.solve;
+  result_.seconds.verify += seconds.verify + first_.seconds.verify;
+  if (first_.status == Status::unverified) return 0;
+  return convolution_->amplification() * first_.error_estimate * ratio(first_range, range);
 }
 
 // A value that lies midway to the next point also has half of the first solution's last value.
@@ -128,10 +160,8 @@ double OpenSolve::range_of(ConstFieldView u, Result& result) const {
   return Spread{.size = std::max(most[0], most[1]), .range = most[0] + most[1]}.unit();
 }
 
-// The values of the sides are exact for a source that is off by the first solve's residual. That
-// moves them by more than it moves the first solution, and moves a flux by as much as it does
-// there.
-void OpenSolve::judge(const Result& first, double range_ratio) {
+// The residual of the first solve moves a flux by as much as it does there.
+void OpenSolve::judge(const Result& first, double side_error) {
   Result& result = result_;
   result.refinements += first.refinements;
   if (!first.converged()) {
@@ -145,7 +175,7 @@ void OpenSolve::judge(const Result& first, double range_ratio) {
   result.relative_residual = std::max(result.relative_residual, first.relative_residual);
   if (!result.residual_history.empty()) result.residual_history.back() = result.relative_residual;
   result.backward_error = std::max(result.backward_error, first.backward_error);
-  result.error_estimate += convolution_->amplification() * range_ratio * first.error_estimate;
+  result.error_estimate += side_error;
   double flux = 0;
   for_each_side([&](Side side) { flux = std::max(flux, first.flux_error_estimate[side]); });
   for_each_side([&](Side side) {
@@ -153,10 +183,10 @@ void OpenSolve::judge(const Result& first, double range_ratio) {
   });
 
   const Figures figures{result.relative_residual, result.backward_error, result.error_estimate};
-  for (const Status other : {first.status, status_of(figures, tolerance_)}) {
-    if (other != Status::converged) result.status = other;
-  }
-  if (result.warning.empty()) result.warning = warning_for(result.status, figures, tolerance_);
+  const Status status = status_of(figures, options_.tolerance);
+  if (status != Status::converged) result.status = status;
+  if (result.warning.empty())
+    result.warning = warning_for(result.status, figures, options_.tolerance);
   if (result.advice.empty() && !(result.converged() && result.warning.empty())) {
     result.advice = "rounding blurs the values on the open sides; use fewer cells";
   }

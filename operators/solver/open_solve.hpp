@@ -17,29 +17,34 @@ namespace linewise::detail {
 class OpenSolve {
  public:
   /// The scheme has an open side. It and the domain must outlive this.
-  OpenSolve(const Scheme& scheme, const LocalDomain& domain, double tolerance);
+  OpenSolve(const Scheme& scheme, const LocalDomain& domain, SolverOptions options,
+            SolverTables tables);
 
   /// Follows the coefficients of the scheme, which have changed.
   void update();
 
-  /// As `LinearSolver::solve_load`; allocates nothing. It leaves the values of the open sides in
-  /// `right_hand_side`.
+  /// As `LinearSolver::solve_load`. It leaves the values of the open sides in `right_hand_side`. It
+  /// allocates only once, if ever: when the first solve proves too rough for the tolerance.
   Result& solve(LinearSolver& solver, RightHandSide& right_hand_side, CallerArrays* arrays,
                 FieldView u);
 
  private:
+  double solve_twice(LinearSolver& solver, RightHandSide& right_hand_side, CallerArrays* arrays,
+                     FieldView u);
   void find_side_values(const RightHandSide& right_hand_side, ConstFieldView u);
   double range_of(ConstFieldView u, Result& result) const;
-  void judge(const Result& first, double range_ratio);
+  void judge(const Result& first, double side_error);
 
   const Scheme& scheme_;
   const LocalDomain& domain_;
-  double tolerance_;
+  SolverOptions options_;
+  SolverTables tables_;
   double setup_seconds_ = 0;
   OpenLattice lattice_;
   std::unique_ptr<SideConvolution> convolution_;
-  PerSide<Patch> values_;   // on this rank's points of the open sides
-  PerSide<Patch> charges_;  // on the unknowns among them; and then their potential
+  PerSide<Patch> values_;                  // on this rank's points of the open sides
+  PerSide<Patch> charges_;                 // on the unknowns among them; and then their potential
+  std::unique_ptr<LinearSolver> precise_;  // then takes over the first solve
   Result first_;
   Result result_;
 };

@@ -86,6 +86,26 @@ TEST(OpenSteps, AThinBoxConverges) {
   });
 }
 
+// The errors are then measured against 1e-8 of the size of u.
+TEST(OpenSteps, AConstantIsAnAnswer) {
+  on_ranks({1, 3}, [](MPI_Comm comm) {
+    const Problem problem{
+        Grid({{.cells = 400}, {.cells = 6}}),
+        {},
+        {.all = Periodic{}, .sides = {.min = {Dirichlet{300.0}}, .max = {Open{}}}}};
+    EllipticSolver solver(comm, problem);
+    const Field source(solver.block().count);
+    Field u(solver.block().count);
+    for (int step = 0; step < 2; ++step) {
+      const Result& result = solver.solve(source.view(), u.view());
+      EXPECT_TRUE(result.converged());
+      EXPECT_EQ(result.warning, "");
+      for_each_index({.count = u.view().count},
+                     [&](const Indices& at) { EXPECT_NEAR(u.view()[at], 300, 1e-11); });
+    }
+  });
+}
+
 TEST(OpenUpdates, GiveWhatANewSolverGives) {
   on_ranks({1, 3}, [](MPI_Comm comm) {
     Problem problem = open_cube();
