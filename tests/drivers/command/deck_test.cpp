@@ -264,6 +264,8 @@ TEST(Deck, ReadsEveryDeclaredKey) {
     if (path == "grid.like" || path == "grid.voxel") {
       overrides.insert(overrides.end(), {"grid={like: a}", "fields.a.file=" + field});
     }
+    if (path == "grid.radius")
+      overrides.emplace_back("grid={geometry: spherical, theta: {cells: 2}, phi: {cells: 2}}");
     if (path.starts_with("regions.a.")) overrides.emplace_back("regions.a.where=1");
     if (path.starts_with("effective")) overrides = {"boundary=null", "equation=null"};
     overrides.push_back(path + "=[[1]]");
@@ -280,7 +282,8 @@ TEST(Deck, HasTheDeclaredDefaults) {
   for (const Key& key : declared_keys()) {
     const bool applies = key.path.starts_with("solver") || key.path.starts_with("grid") ||
                          key.path.starts_with("equation");
-    if (applies && !key.default_value.empty() && key.path != "grid.voxel")
+    const bool needs_other_grid = key.path == "grid.voxel" || key.path == "grid.radius";
+    if (applies && !key.default_value.empty() && !needs_other_grid)
       overrides.push_back(fmt::format("{}={}", an_instance_of(key.path), key.default_value));
   }
   const std::string bare = "grid: {x: {cells: 2}, y: {cells: 2}}\nboundary: {all: {dirichlet: 0}}";
