@@ -96,7 +96,8 @@ class EllipticSolver {
   /// solve is possible until an update has replaced it.
   void update(const NewCoefficients& changes);
 
-  /// Sets the solution that Start::previous begins from. Errors name "solver.initial_guess".
+  /// Sets the solution that Start::previous begins from, and whose integral a singular problem in
+  /// the conservative form keeps. Errors name "solver.initial_guess".
   void set_initial_guess(const Values& guess);
 
   /// Solves for what was loaded last, and keeps the solution.
@@ -125,7 +126,7 @@ class EllipticSolver {
   /// Over all points but the inactive ones. Errors name "reference.solution".
   ErrorNorms error_against(const Values& reference) const;
 
-  /// The integral of k du/dn over each side.
+  /// The integral of k du/dn over each side; in the conservative form, of k du/dn - (v . n) u.
   PerSide<double> boundary_flux() const;
 
   /// For each of the problem's regions, what flows from it into the rest; 0 for an inactive one.

@@ -53,8 +53,8 @@ class DiscreteOperator {
   /// For the library itself: null unless a link within the operator is 0, both ways.
   const detail::Parts* parts() const { return parts_.get(); }
 
-  /// For the library itself: null unless it is the columns that are dominant, and not the rows. The
-  /// properties and the parts are then those of this transpose.
+  /// For the library itself: null unless the operator has a velocity in the conservative form.
+  /// Then it is this transpose whose row sums are exact.
   const DiscreteOperator* transpose() const { return transpose_.get(); }
 
   /// The coefficients at local indices (all, j, k). They stay valid until the next call.
