@@ -12,7 +12,7 @@
 
 namespace linewise {
 
-/// A function of the coordinates, in the order of the axes. In 2D the third is 0.
+/// A function of the coordinates, in the order of the axes. Those that the grid lacks are 0.
 struct Function {
   std::function<double(double, double, double)> evaluate;
   /// The coordinates that it may depend on. Naming fewer saves work; it must be true.
@@ -44,6 +44,13 @@ struct GridArray {
   static GridArray block(std::vector<Index> shape, const Indices& begin, ConstFieldView values);
 };
 
+namespace detail {
+template <class Callable>
+concept TakesOneCoordinate =
+    std::invocable<Callable, double> && !std::invocable<Callable, double, double> &&
+    !std::invocable<Callable, double, double, double>;
+}  // namespace detail
+
 class Values {
  public:
   Values(double constant = 0) : content_(constant) {}
@@ -59,6 +66,12 @@ class Values {
                           return plane(first, second);
                         },
                         {true, true, false}}) {}
+
+  template <detail::TakesOneCoordinate Callable>
+  Values(Callable callable)
+      : Values(Function{
+            [line = std::move(callable)](double first, double, double) { return line(first); },
+            {true, false, false}}) {}
 
   /// Each is null unless the values are of that kind.
   const double* constant() const { return std::get_if<double>(&content_); }

@@ -233,8 +233,7 @@ TEST(Transport, TheIntegralIsKeptWithoutADriftToo) {
     // A flow that enters and leaves freely, and a formula that is 1e-16 on a wall.
     problem.equation = transport({2.0, 0.0});
     EXPECT_LT(relative_distance(settle(comm, problem, 3.0), std::vector(96, 3.0)), 1e-12);
-    problem.equation =
-        transport({values_of([](const Point& p) { return std::sin(pi * p.first); })});
+    problem.equation = transport({[](double x) { return std::sin(pi * x); }});
     EXPECT_NEAR(integral(problem.grid, settle(comm, problem, 3.0)), 3, 1e-13);
   });
 }
