@@ -57,14 +57,15 @@ Scattered scattered(const EntryArray<Double>& array, const Panels& panels, Index
                   .parts = panels.kind.parts};
   Index line = panels.line(panel, 0) % panels.shape.lines;
   Index plane = panels.line(panel, 0) / panels.shape.lines;
-  for (Index lane = 0; lane < lanes; ++lane) {
-    where.offsets[lane] =
+  const Index own = std::min(lanes, panels.line_count - panel * panels.lanes);
+  Index lane = 0;
+  for (; lane < own; line = 0, ++plane) {
+    const Index end = std::min(own, lane + panels.shape.lines - line);
+    Index offset =
         window.begin * view.rows.stride + line * view.lines.stride + plane * view.planes.stride;
-    if (panel * panels.lanes + lane + 1 >= panels.line_count || ++line < panels.shape.lines)
-      continue;
-    line = 0;
-    ++plane;
+    for (; lane < end; ++lane, offset += view.lines.stride) where.offsets[lane] = offset;
   }
+  for (; lane < lanes; ++lane) where.offsets[lane] = where.offsets[own - 1];
   return where;
 }
 

@@ -12,12 +12,13 @@
 namespace linewise::detail {
 namespace {
 
-// The matrices are packed and eliminated in tiles that stay in the first cache, with about this
-// many doubles of each band.
-constexpr Index tile_doubles = 1024;
+// The matrices are packed and eliminated in tiles that stay in cache, with about this many numbers
+// of each band.
+constexpr Index tile_numbers = 1024;
 
 Index tile_height(const Panels& panels) {
-  return std::max<Index>(tile_doubles / (panels.kind.entry_doubles() * panels.matrix_lanes()), 1);
+  const Index size = panels.kind.size;
+  return std::max<Index>(tile_numbers / (size * size * panels.matrix_lanes()), 1);
 }
 
 // The backward error of elimination is rounding, times the growth of the rows, times the condition
@@ -116,7 +117,7 @@ void PartitionedBands::factor_rows(const BandBatch& batch, Index panel) {
   const Index height = tile_height(panels_);
   const BandPanel matrices = tile_.panel(0);
   BandSurvey survey;
-  std::array<const double*, tile_doubles> room;
+  std::array<const double*, tile_numbers> room;
   for (Index row = 0; row < rows; row += height) {
     const Window tile{row, std::min(row + height, rows)};
     pack_matrices(batch, panels_, panel, tile, split_, matrices);

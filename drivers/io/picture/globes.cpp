@@ -80,6 +80,7 @@ class Globe final : public View {
 
   std::vector<std::vector<PlanePoint>> outlines() const override {
     std::vector<PlanePoint> rim;
+    rim.reserve(std::size_t{2} * steps);
     for (int step = 0; step < 2 * steps; ++step) {
       rim.push_back({std::cos(step * pi / steps), std::sin(step * pi / steps)});
     }

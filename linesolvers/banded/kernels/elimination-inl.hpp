@@ -23,54 +23,22 @@ class BandElimination {
     const BandPanel a = matrices;
     const BandPanel to = factors;
     const Algebra entries(size, a.lanes);
-    // A burst of fetches would stall the arithmetic, so large entries spread theirs.
-    constexpr Index bursts = Algebra::capacity > 2 ? 4 : 1;
-    const std::size_t share =
-        upcoming.size() * Algebra::width / (bursts * (end - begin) * a.lanes) + 1;
-    const auto fetch = [&](Index burst) {
-      if (burst < bursts) upcoming = prefetch_some(upcoming, share);
-    };
-    Matrix bands[2 * w + 1];
-    Matrix* const row = bands + w;
+    Fetcher fetcher{upcoming,
+                    upcoming.size() * Algebra::width / (bursts * (end - begin) * a.lanes) + 1};
+    // A number's division takes longer than the rest of its row, so those of all lanes go first.
+    constexpr Index most_vectors = Algebra::capacity == 1 ? tile_size / Algebra::width : 1;
+    const Index count = most_vectors == 1 ? 1 : a.lanes / Algebra::width;
+    Row rows[most_vectors];
     for (Index i = begin; i < end; ++i) {
-      for (Index lane = 0; lane < a.lanes; lane += Algebra::width) {
-        Sums given;
-        for (int k = -w; k <= w; ++k) {
-          entries.load(a.entry(i - begin, k) + lane, row[k]);
-          entries.add_row_sums(row[k], given.rows);
+      for (Index lane = 0; lane < a.lanes; lane += count * Algebra::width) {
+        for (Index v = 0; v < count; ++v) {
+          const Index own = lane + v * Algebra::width;
+          read_row(entries, a, i - begin, own, rows[v]);
+          find_pivot(entries, to, i, own, rows[v], fetcher);
         }
-
-        // Substitute the rows above for x[i-w], ..., x[i-1], in that order.
-        fetch(0);
-        for (int k = w; k >= 1; --k) {
-          for (int j = 1; j <= w && i >= k; ++j) {
-            entries.subtract_product(row[-k], to.entry(i - k, j) + lane, row[j - k]);
-          }
+        for (Index v = 0; v < count; ++v) {
+          divide_row(entries, to, i, lane + v * Algebra::width, rows[v], survey, fetcher);
         }
-
-        // Invert the pivot.
-        fetch(1);
-        Sums pivot;
-        entries.add_row_sums(row[0], pivot.rows);
-        Sums norms = pivot;
-        entries.invert(row[0], norms.rows);
-        entries.store(row[0], to.entry(i, 0) + lane);
-
-        // Divide the row by it.
-        Sums lower;
-        Sums upper;
-        for (int k = 1; k <= w; ++k) {
-          fetch(2);
-          entries.multiply(row[0], row[k], to.entry(i, k) + lane, upper.rows);
-          fetch(3);
-          entries.multiply(row[0], row[-k], to.entry(i, -k) + lane, lower.rows);
-        }
-
-        note_sweep(survey.forward, lane, lower.largest(entries));
-        note_sweep(survey.backward, lane, upper.largest(entries));
-        note_pivot(survey, lane, entries, row[0], given, pivot);
-        poison(&survey.poison[lane],
-               given.total(entries) + lower.total(entries) + upper.total(entries));
       }
     }
   }
@@ -144,12 +112,76 @@ class BandElimination {
     }
   };
 
-  /// Returns the rest.
-  static HWY_INLINE std::span<const double* const> prefetch_some(
-      std::span<const double* const> lines, std::size_t count) {
-    if (count > lines.size()) count = lines.size();
-    for (const double* const line : lines.first(count)) __builtin_prefetch(line, 0, 2);
-    return lines.subspan(count);
+  /// A row of the lines of one vector, while it is eliminated.
+  struct Row {
+    Matrix bands[2 * w + 1];
+    Sums given;  ///< of the entries as they were given
+    Sums pivot;
+
+    HWY_INLINE Row() {}
+  };
+
+  /// A burst of fetches would stall the arithmetic, so a row of large entries spreads its own.
+  static constexpr Index bursts = Algebra::capacity > 2 ? 4 : 1;
+
+  struct Fetcher {
+    std::span<const double* const> lines;
+    std::size_t share;  ///< of each burst
+
+    HWY_INLINE void fetch(Index burst) {
+      if (burst >= bursts) return;
+      const std::size_t count = share < lines.size() ? share : lines.size();
+      for (const double* const line : lines.first(count)) __builtin_prefetch(line, 0, 2);
+      lines = lines.subspan(count);
+    }
+  };
+
+  static HWY_INLINE void read_row(const Algebra& entries, const BandPanel& a, Index i, Index lane,
+                                  Row& row) {
+    Sums given;
+    for (int k = -w; k <= w; ++k) {
+      entries.load(a.entry(i, k) + lane, row.bands[w + k]);
+      entries.add_row_sums(row.bands[w + k], given.rows);
+    }
+    row.given = given;
+  }
+
+  /// Substitutes the rows above for x[i-w], ..., x[i-1], in that order, and inverts the pivot.
+  static HWY_INLINE void find_pivot(const Algebra& entries, const BandPanel& factors, Index i,
+                                    Index lane, Row& row, Fetcher& fetcher) {
+    Matrix* const band = row.bands + w;
+    fetcher.fetch(0);
+    for (int k = w; k >= 1; --k) {
+      for (int j = 1; j <= w && i >= k; ++j) {
+        entries.subtract_product(band[-k], factors.entry(i - k, j) + lane, band[j - k]);
+      }
+    }
+    fetcher.fetch(1);
+    Sums norms;
+    entries.add_row_sums(band[0], norms.rows);
+    if constexpr (Algebra::capacity > 1) row.pivot = norms;
+    entries.invert(band[0], norms.rows);
+  }
+
+  /// By its pivot, into the factors.
+  static HWY_INLINE void divide_row(const Algebra& entries, const BandPanel& factors, Index i,
+                                    Index lane, const Row& row, BandSurvey& survey,
+                                    Fetcher& fetcher) {
+    const Matrix* const band = row.bands + w;
+    entries.store(band[0], factors.entry(i, 0) + lane);
+    Sums lower;
+    Sums upper;
+    for (int k = 1; k <= w; ++k) {
+      fetcher.fetch(2);
+      entries.multiply(band[0], band[k], factors.entry(i, k) + lane, upper.rows);
+      fetcher.fetch(3);
+      entries.multiply(band[0], band[-k], factors.entry(i, -k) + lane, lower.rows);
+    }
+    note_sweep(survey.forward, lane, lower.largest(entries));
+    note_sweep(survey.backward, lane, upper.largest(entries));
+    note_pivot(survey, lane, entries, band[0], row.given, row.pivot);
+    poison(&survey.poison[lane],
+           row.given.total(entries) + lower.total(entries) + upper.total(entries));
   }
 
   static HWY_INLINE void raise(double* most, Vector value) {
