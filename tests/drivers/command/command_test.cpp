@@ -165,18 +165,25 @@ TEST(Command, KeepsTheTitleAsText) {
   });
 }
 
+Words readable_files() {
+  Words files{"u.npy", "u.csv", "u.vtr", "u.vts"};
+#ifdef LINEWISE_HAS_HDF5
+  files.emplace_back("u.h5");
+#endif
+#ifdef LINEWISE_HAS_TIFF
+  files.emplace_back("u.tif");
+#endif
+  return files;
+}
+
 // VTK and TIFF give one axis back as a column.
 TEST(Command, ReadsBackWhatItWritesOfOneAxis) {
   const std::string rod = R"(grid: {x: {cells: 9}}
 equation: {operator: poisson, source: x}
 boundary: {all: {dirichlet: 1}}
 )";
-  Words files{"u.csv", "u.vtr", "u.vts"};
-#ifdef LINEWISE_HAS_TIFF
-  files.emplace_back("u.tif");
-#endif
   in_sandbox(2, [&](const Sandbox& sandbox) {
-    for (const std::string& file : files) {
+    for (const std::string& file : readable_files()) {
       SCOPED_TRACE(file);
       expect_solved(sandbox.run(rod, {"output.solution=" + file}));
       const Transcript again = sandbox.run(rod, {"reference.solution={file: " + file + "}",
@@ -187,12 +194,8 @@ boundary: {all: {dirichlet: 1}}
 }
 
 TEST(Command, ReadsBackWhatItWrites) {
-  Words files{"u.npy", "u.csv", "u.vtr"};
-#ifdef LINEWISE_HAS_HDF5
-  files.emplace_back("u.h5");
-#endif
   in_sandbox(3, [&](const Sandbox& sandbox) {
-    for (const std::string& file : files) {
+    for (const std::string& file : readable_files()) {
       SCOPED_TRACE(file);
       expect_words(sandbox.run(deck, {"output.solution=" + file}).out, {"wrote", file});
       EXPECT_EQ(sandbox.run(deck, {"reference.solution={file: " + file + "}"}).number("max_error"),
