@@ -26,8 +26,8 @@ Box share_of(const Counts& waves, int rank, int ranks) {
       ++factor;
       continue;
     }
-    const Axis longest = std::ranges::max({Axis::third, Axis::second, Axis::first}, {},
-                                          [&](Axis axis) { return box.count[axis]; });
+    const Axis longest = *std::ranges::max_element(all_axes.rbegin(), all_axes.rend(), {},
+                                                   [&](Axis axis) { return box.count[axis]; });
     const Index begin = box.begin[longest];
     ranks /= factor;
     box = with_share(box, longest, box.count[longest], rank / ranks, factor);
