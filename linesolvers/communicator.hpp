@@ -13,8 +13,8 @@ class Communicator {
   /// Collective. Duplicates `comm`.
   explicit Communicator(MPI_Comm comm);
 
-  /// Collective. The ranks of `comm` that bring the same `colour`, which is 0 or more, in the order
-  /// of `key`.
+  /// Collective. The ranks of `comm` that bring the same `colour`, 0 or more, ordered by `key`. If
+  /// `comm` is a `handle()`, the result may share the handle of another that has the same ranks.
   Communicator(MPI_Comm comm, int colour, int key);
 
   MPI_Comm handle() const { return *handle_; }
