@@ -46,7 +46,7 @@ constexpr std::array keys = std::to_array<Key>({
 
     {"boundary", "a condition for each side, such as {all: {dirichlet: 0}}"},
     {"boundary.SIDE",
-     "`periodic`, `open`, or one condition such as {dirichlet: 0}, or a list of them"},
+     "`periodic`, `open`, `outflow`, or one condition such as {dirichlet: 0}, or a list of them"},
     {"boundary.SIDE.where", "a value that is not 0 on the patch, such as x < 0.5"},
     {"boundary.SIDE.dirichlet", "the value of u"},
     {"boundary.SIDE.neumann", "the value of du/dn"},
