@@ -10,7 +10,7 @@
 namespace linewise::detail {
 
 enum class Underflow {
-  flushed,  ///< to zero. Green's functions decay into subnormal numbers, which are slow.
+  flushed,  ///< to zero, on x86. Green's functions decay into subnormal numbers, which are slow.
   gradual
 };
 
@@ -43,10 +43,10 @@ class FloatMode {
     return mode;
   }
   static void write(Mode mode) { __asm__ volatile("msr fpcr, %0" : : "r"(mode) : "memory"); }
-  static constexpr Mode flush_to_zero = Mode{1} << 24;
+  static constexpr Mode flush_to_zero = 0;  // Arm's flush would take subnormal operands too
   static Mode quiet(Mode mode) {
-    constexpr Mode traps = 0x9f00;
-    return mode & ~(flush_to_zero | traps);
+    constexpr Mode flush_and_traps = Mode{1} << 24 | 0x9f00;
+    return mode & ~flush_and_traps;
   }
 #else
   using Mode = int;

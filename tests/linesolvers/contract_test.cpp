@@ -375,7 +375,7 @@ TEST(LineContract, TailsAreFlushedAndTheCallersModeIsKept) {
     x[0] = split.first_row() == 0 ? 1 : 0;
     solver.factor({.rows = {-1.0, 1e4, -1.0}});
     solver.solve({x.data(), {200, 1}});
-#if defined(__SSE2__) || defined(__aarch64__)
+#if defined(__SSE2__)
     EXPECT_TRUE(std::ranges::none_of(
         x, [](double value) { return std::fpclassify(value) == FP_SUBNORMAL; }));
 #endif
