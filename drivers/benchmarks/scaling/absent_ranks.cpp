@@ -97,8 +97,8 @@ Index AbsentRanks::rows_to(int peer, MPI_Comm comm) const {
   return (peer - rank(comm)) * rows_of_a_rank(comm);
 }
 
-// A run of ranks is told as its rows, its first rank and its last. A child tells of its half of this
-// rank's range, and the parent of the ranks before that range and of those after it.
+// A run of ranks is told as its rows, its first rank and its last. A child tells of its half of
+// this rank's range, and the parent of the ranks before that range and of those after it.
 void AbsentRanks::describe_rows(std::span<Index> heard, int peer, MPI_Comm comm) const {
   const Index own = rank(comm);
   Index first = 0;

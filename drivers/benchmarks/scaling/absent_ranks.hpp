@@ -1,7 +1,8 @@
 // Lets one process be one rank of a large process grid whose blocks are all alike.
 //
-// The calls of MPI in traffic.cpp come here in place of the other ranks. The set-up gets the answers
-// that those would give. A solve gets zeros, so its numbers are wrong, but its work is the same.
+// The calls of MPI in traffic.cpp come here in place of the other ranks. The set-up gets the
+// answers that those would give. A solve gets zeros, so its numbers are wrong, but its work is the
+// same.
 #pragma once
 
 #include <linewise/drivers/benchmarks/scaling/schedule.hpp>

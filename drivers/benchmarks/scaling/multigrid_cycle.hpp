@@ -1,7 +1,7 @@
 // The schedule of one W-cycle with full coarsening and point relaxation.
 //
-// Ranks leave the coarse levels, so no one rank can stand for all. The schedule is written out here,
-// and a test holds it equal to the messages of the library.
+// Ranks leave the coarse levels, so no one rank can stand for all. The schedule is written out
+// here, and a test holds it equal to the messages of the library.
 #pragma once
 
 #include <linewise/drivers/benchmarks/scaling/call.hpp>

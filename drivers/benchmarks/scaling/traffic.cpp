@@ -27,7 +27,8 @@ class Pause {
  public:
   Pause() {
     if (logging == nullptr) return;
-    logging->round.seconds += std::chrono::duration<double>(Clock::now() - logging->resumed).count();
+    logging->round.seconds +=
+        std::chrono::duration<double>(Clock::now() - logging->resumed).count();
   }
   Pause(const Pause&) = delete;
   Pause& operator=(const Pause&) = delete;
