@@ -44,8 +44,8 @@ std::vector<double> log_left_null_vector(const AxisMatrix& matrix, bool periodic
 
 std::vector<double> log_equilibrium(const AxisMatrix& matrix, bool periodic) {
   AxisMatrix transpose{matrix.upper, matrix.lower, matrix.row_sum};
-  std::ranges::rotate(transpose.lower, transpose.lower.end() - 1);
-  std::ranges::rotate(transpose.upper, transpose.upper.begin() + 1);
+  std::rotate(transpose.lower.begin(), transpose.lower.end() - 1, transpose.lower.end());
+  std::rotate(transpose.upper.begin(), transpose.upper.begin() + 1, transpose.upper.end());
   return log_left_null_vector(transpose, periodic);
 }
 

@@ -177,7 +177,8 @@ class Separation final : public HarmonicMethod {
   // The amount of the weight that holds a row: 1 in the line of the constant harmonic.
   std::optional<Coefficient> holds() {
     if (!needs_hold(matrix())) return std::nullopt;
-    const auto [of_lines, of_planes] = harmonics().axes_across_lines();
+    const Axis of_lines = harmonics().axes_across_lines()[0];
+    const Axis of_planes = harmonics().axes_across_lines()[1];
     const Box& box = harmonics().box();
     const auto is_constant = [&](Axis axis, Index i) {
       return eigenvalues_[axis].empty() || eigenvalues_[axis][box.begin[axis] + i] == 0;

@@ -17,7 +17,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 using Tag = hn::CappedTag<double, panel_width>;
 using Vector = hn::Vec<Tag>;
 constexpr Tag tag;
-constexpr Index lanes = hn::MaxLanes(tag);
+[[maybe_unused]] constexpr Index lanes = hn::MaxLanes(tag);
 
 // A pack is the complex numbers that one vector holds, or one such number if it cannot hold any.
 #if HWY_TARGET == HWY_SCALAR
