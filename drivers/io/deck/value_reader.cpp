@@ -112,7 +112,9 @@ Values ValueReader::values(const Entry& entry, Wanted wanted) {
     return read_formula(entry, formulas_, "a number, a formula or {file: PATH}");
   }
   const Dataset source = dataset(entry);
-  GridArray array = entry.blame([&] { return read_array(source.path, source.name); });
+  const PerAxis<std::string>& axes = formulas_.variables;
+  const bool has_one_axis = (axes.first == "x" || axes.first == "r") && axes.second.empty();
+  GridArray array = entry.blame([&] { return read_array(source.path, source.name, has_one_axis); });
   array.read = [read = std::move(array.read), key = entry.path()](const Box& box, FieldView into) {
     try {
       read(box, into);

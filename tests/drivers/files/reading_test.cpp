@@ -150,6 +150,8 @@ TEST(Table, WhatIsAmbiguousNamesTheLineAndTheCause) {
 
 TEST(Table, AListIsOneRowOrOneColumn) {
   const Scratch scratch;
+  EXPECT_EQ(read_array(scratch.with("x.csv", "x,u\n0,4\n1,5\n2,6\n"), {}, false).shape,
+            (Shape{3, 2}));
   EXPECT_EQ(read_array(scratch.with("z.txt", "z\n0\n0.5\n2\n")).shape, Shape{3});
   EXPECT_EQ(read_list(scratch / "z.txt"), (Numbers{0, 0.5, 2}));
   EXPECT_EQ(read_list(scratch.with("z.txt", "Grid lines\n0, 0.5, 2")), (Numbers{0, 0.5, 2}));

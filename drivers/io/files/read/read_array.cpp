@@ -14,7 +14,8 @@ namespace {
 
 // A binary format is known by its first bytes, or else by its name, so that a damaged file gets
 // the message of its own reader.
-GridArray read_any_format(const std::filesystem::path& path, const std::string& dataset) {
+GridArray read_any_format(const std::filesystem::path& path, const std::string& dataset,
+                          bool may_be_line) {
   const SharedBytes file = map_file(path);
   const std::string extension = lower_case(path.extension().native());
   if (file.view.starts_with("\x89HDF") || extension == ".h5" || extension == ".hdf5") {
@@ -41,14 +42,15 @@ GridArray read_any_format(const std::filesystem::path& path, const std::string& 
   }
   if (file.view.starts_with(npy_magic) || extension == ".npy") return read_npy(file);
   if (extension == ".vtr" || extension == ".vts") return read_vtk(file);
-  return read_table(decode_text(file.view));
+  return read_table(decode_text(file.view), may_be_line);
 }
 
 }  // namespace
 
-GridArray read_array(const std::filesystem::path& path, const std::string& dataset) {
+GridArray read_array(const std::filesystem::path& path, const std::string& dataset,
+                     bool may_be_line) {
   try {
-    return read_any_format(path, dataset);
+    return read_any_format(path, dataset, may_be_line);
   } catch (const InputError& error) {
     const std::string line = error.subject();
     throw InputError(line.empty() ? path.string() : path.string() + ":" + line, error.reason());

@@ -14,8 +14,10 @@ namespace linewise {
 
 /// An array of 1 to 3 dimensions; a table of one column has one. `dataset` names the array in an
 /// HDF5 file, and may be empty if we wrote the file or if it holds no other. A binary file is read
-/// only where the result is asked for entries, which need not be finite.
-GridArray read_array(const std::filesystem::path& path, const std::string& dataset = {});
+/// only where the result is asked for entries, which need not be finite. A table headed `x,u`
+/// lists the points of one axis if it `may_be_line`, and is otherwise an array of two columns.
+GridArray read_array(const std::filesystem::path& path, const std::string& dataset = {},
+                     bool may_be_line = true);
 
 struct ComplexArray {
   GridArray real;

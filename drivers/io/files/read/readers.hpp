@@ -24,6 +24,6 @@ GridArray read_hdf5(const std::filesystem::path& path, const SharedBytes& file,
 GridArray read_tiff(const std::filesystem::path& path, const SharedBytes& file);
 
 /// A table of numbers, or a list of points as we write it to .csv, from decoded text.
-GridArray read_table(std::string_view text);
+GridArray read_table(std::string_view text, bool may_be_line = true);
 
 }  // namespace linewise

@@ -199,7 +199,7 @@ Table read_rows(std::span<const Line> rows, Index solution_at) {
 
 }  // namespace
 
-GridArray read_table(std::string_view text) {
+GridArray read_table(std::string_view text, bool may_be_line) {
   const std::vector<Line> lines = lines_with_content(text);
   const std::span<const Line> headings(lines.begin(), std::ranges::find_if_not(lines, has_prose));
   const std::span<const Line> rows = std::span(lines).subspan(headings.size());
@@ -212,9 +212,10 @@ GridArray read_table(std::string_view text) {
                                      "numbers, with no labels or units",
                                      excerpt(lines.back().content)));
   }
-  const std::vector<Index> roles = headings.empty()
-                                       ? std::vector<Index>()
-                                       : point_list_columns(words_of(headings.back().content));
+  std::vector<Index> roles = headings.empty()
+                                 ? std::vector<Index>()
+                                 : point_list_columns(words_of(headings.back().content));
+  if (roles.size() == 2 && !may_be_line) roles.clear();
   Table table = read_rows(rows, roles.empty() ? -1 : roles.back());
   if (!headings.empty()) {
     require_heading(headings.back(), table.columns);
