@@ -47,6 +47,16 @@ void Conservation::for_each_cell(bool floating, Visit visit) const {
   }
 }
 
+// For each floating part, the integral of the values and its volume.
+Parts::Tallies Conservation::integrate(ConstFieldView values) const {
+  const Parts::Tallies sums = parts_.start_tallies();
+  for_each_cell(floating_parts, [&](Index cell, long double volume, int part) {
+    sums[part] = {sums[part][0] + volume * values.data[cell], sums[part][1] + volume};
+  });
+  parts_.combine_tallies(MPI_SUM);
+  return sums;
+}
+
 void Conservation::forget() {
   knows_equilibrium_ = false;
   has_response_.reset();
@@ -58,11 +68,7 @@ void Conservation::keep_integrals_of(std::optional<ConstFieldView> guess) {
   std::ranges::fill(integrals_, 0);
   kept_squares_ = 0;
   if (!guess || parts_.floating_parts() == 0) return;
-  const Parts::Tallies sums = parts_.start_tallies();
-  for_each_cell(floating_parts, [&](Index cell, long double volume, int part) {
-    sums[part] = {sums[part][0] + volume * guess->data[cell], sums[part][1] + volume};
-  });
-  parts_.combine_tallies(MPI_SUM);
+  const Parts::Tallies sums = integrate(*guess);
   std::ranges::transform(sums, integrals_.begin(), [](const Pair& sum) { return sum[0]; });
 
   const Counts& count = guess->count;
@@ -99,11 +105,7 @@ const History& Conservation::find_equilibrium(Method& method, const Goal& goal, 
     history = &iterate_to_equilibrium(method, goal, work);
     equilibrium_error_ = HUGE_VAL;
   }
-  const Parts::Tallies sums = parts_.start_tallies();
-  for_each_cell(floating_parts, [&](Index cell, long double volume, int part) {
-    sums[part] = {sums[part][0] + volume * density.data[cell], sums[part][1] + volume};
-  });
-  parts_.combine_tallies(MPI_SUM);
+  const Parts::Tallies sums = integrate(density);
   for_each_cell(floating_parts, [&](Index cell, double, int part) {
     density.data[cell] *= static_cast<double>(sums[part][1] / sums[part][0]);
   });
@@ -139,11 +141,8 @@ void Conservation::add_multiples(bool floating, FieldView u, std::optional<Field
 
 void Conservation::set_integrals(bool keeps, FieldView u, std::optional<FieldView> low) const {
   if (parts_.floating_parts() == 0) return;
-  const Parts::Tallies sums = parts_.start_tallies();
-  for_each_cell(floating_parts, [&](Index cell, long double volume, int part) {
-    sums[part] = {sums[part][0] - volume * u.data[cell], sums[part][1] + volume};
-  });
-  parts_.combine_tallies(MPI_SUM);
+  const Parts::Tallies sums = integrate(u);
+  for (Pair& sum : sums) sum[0] = -sum[0];
   for (std::size_t part = 0; keeps && part < sums.size(); ++part) {
     const long double missing = sums[part][0] + integrals_[part];
     // To mend a rounding would only round the equilibrium again.

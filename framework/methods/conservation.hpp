@@ -51,6 +51,7 @@ class Conservation {
  private:
   template <class Visit>
   void for_each_cell(bool floating, Visit visit) const;
+  Parts::Tallies integrate(ConstFieldView values) const;
   void add_multiples(bool floating, FieldView u, std::optional<FieldView> low) const;
   void set_integrals(bool keeps, FieldView u, std::optional<FieldView> low) const;
   const History& iterate_to_equilibrium(Method& method, const Goal& goal, FieldView work);

@@ -90,6 +90,7 @@ long double flow_to_unknowns(const Solution& solution, Side side) {
     // An inactive unknown has no value, and no weight.
     const double weight = faces.flux_weight(side.end, at);
     if (weight != 0) sum += weight * solution.drop(side, at);
+    if (!solution.scheme.transports()) return;
     sum += carried(solution.scheme, weight, values[at],
                    faces.side_term(side.end, at).gain * values[at]);
   });
